@@ -1,0 +1,6 @@
+"""`python -m boilrig` is the `boilrig` command."""
+
+from .rig.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""What a rig is: the rig file's schema, quantities with units, and presets."""

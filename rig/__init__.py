@@ -1,0 +1,1 @@
+"""The application: control, record, view and import."""

@@ -1,0 +1,1 @@
+"""Runs the experiment and keeps it safe."""
