@@ -1,0 +1,26 @@
+"""Which scans make a point. With the rig file and the raw scans, this is all that a point depends on."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Direction = Literal["up", "down"]
+PointStatus = Literal["steady", "unsettled", "dwell", "ramp", "forced", "imported", "excluded"]
+
+
+@dataclass(frozen=True)
+class Take:
+    step: int
+    """Counted from 1."""
+    direction: Direction
+    status: PointStatus
+    start_s: float
+    """When the step began."""
+    first_scan: int
+    last_scan: int
+    """Rows of the run's scans, counted from 0, both included."""
+    bound_K: float | None = None
+    """The bound on the drift still to come."""
+    time_constant_s: float | None = None
+    cycle: int = 1
+    left_out: tuple[str, ...] = ()
+    """Channels that had failed."""

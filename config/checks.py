@@ -1,0 +1,168 @@
+"""Checks that span several keys of a rig file.
+
+A check runs even when other parts of the file are faulty, so that everything is reported together.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+
+from .channels import THERMAL_ROLES
+from .errors import InputError, Problem, suggest
+from .rig import Rig
+from .section import Bore, Tube
+
+Check = Callable[[Rig], Iterable[Problem]]
+"""A check that reads `rig.fluid` or `rig.section` is passed over when that table could not be read."""
+
+MOST_CHANNELS = 1000
+
+
+def _mm(metres: float) -> str:
+    return f"{metres * 1000:.5g} mm"
+
+
+def _names(rig: Rig) -> Iterator[Problem]:
+    if len(rig.channels) > MOST_CHANNELS:
+        yield Problem("channels", f"There are more than {MOST_CHANNELS} channels.")
+    for name in rig.channels:
+        if not re.fullmatch(r"\w[\w .()+-]{0,63}", name) or name == "time":
+            yield Problem(f"channels.{name}", 'Use up to 64 letters, digits, spaces and ._()+- as a name, not "time".')
+    for name, channel in rig.channels.items():
+        if channel.group is not None and not re.fullmatch(r"\w[\w -]{0,31}", channel.group):
+            yield Problem(f"channels.{name}.group", "Use up to 32 letters, digits, spaces and _- as a group's name.")
+
+
+def _conversions(rig: Rig) -> Iterator[Problem]:
+    for name, channel in rig.channels.items():
+        scaled = "scale" if isinstance(channel.scale, str) else "unit"
+        for key, attribute in (("value", "constant"), (scaled, "gain"), ("offset", "shift")):
+            try:
+                getattr(channel, attribute)
+            except InputError as error:
+                yield Problem(f"channels.{name}.{key}", str(error))
+        if channel.value is not None and (channel.source or channel.column):
+            yield Problem(f"channels.{name}.value", "A constant has no source or column. Keep one of them.")
+        if channel.shunt is not None and channel.role != "current":
+            yield Problem(f"channels.{name}.shunt", "Only a current is measured across a shunt.")
+        if channel.scale == 0:
+            yield Problem(f"channels.{name}.scale", "A scale of zero would lose every reading.")
+        if channel.role in THERMAL_ROLES and isinstance(channel.scale, str) and channel.offset is None:
+            yield Problem(f"channels.{name}.offset", 'Give the temperature at a reading of zero, such as "0 degC".')
+
+
+def _thermocouples(rig: Rig) -> Iterator[Problem]:
+    table = rig.thermocouples
+    live = {name: channel for name, channel in rig.channels.items() if channel.source or channel.unit}
+    couples = {name: channel for name, channel in live.items() if channel.is_thermocouple_voltage}
+    if table.type is None and any(channel.type is None for channel in couples.values()):
+        yield Problem("thermocouples.type", 'Give the type of the thermocouples, such as "T" or "K".')
+    if table.reference is None and any(channel.role != "loss" for channel in couples.values()):
+        yield Problem("thermocouples.reference", 'Give the junction: "ice", a temperature, or a channel\'s name.')
+    if table.table == "ayub" and {channel.type or table.type for channel in couples.values()} - {"T", None}:
+        yield Problem("thermocouples.table", 'Ayub\'s polynomial is for type T alone. Use "its90".')
+    if isinstance(table.reference, str):
+        junctions = rig.with_role("reference")
+        if table.reference not in junctions:
+            message = f'No channel with the role reference is named "{table.reference}".'
+            yield Problem("thermocouples.reference", f"{message} {suggest(table.reference, junctions)}")
+        elif table.reference in couples:
+            message = "A thermocouple cannot measure its own junction. Use an RTD, or the scanner's own temperature."
+            yield Problem(f"channels.{table.reference}.unit", message)
+
+
+def _geometry(rig: Rig) -> Iterator[Problem]:
+    section = rig.section
+    if isinstance(section, Tube) and section.root_radius > section.diameter / 2:
+        yield Problem("section.root_diameter", f"The root is wider than the tube's {_mm(section.diameter)}.")
+    if isinstance(section, Bore) and section.outer_diameter <= section.diameter:
+        yield Problem("section.outer_diameter", f"The tube is no wider than its {_mm(section.diameter)} bore.")
+
+
+def _beads(rig: Rig) -> Iterator[Problem]:
+    section = rig.section
+    needed, unused = ("radius", "depth") if isinstance(section, Tube | Bore) else ("depth", "radius")
+    for name, channel in rig.with_role("wall").items():
+        place, radius = f"channels.{name}.{needed}", channel.radius
+        if getattr(channel, unused) is not None:
+            yield Problem(f"channels.{name}.{unused}", f"A bead in a {section.kind} is placed by its {needed}.")
+        elif getattr(channel, needed) is None:
+            yield Problem(place, f"A wall channel needs the {needed} of its bead.")
+        elif radius and isinstance(section, Tube) and radius > section.root_radius * (1 + 1e-9):
+            hint = " Was a diameter meant?" if radius <= 2 * section.root_radius else ""
+            where = f"lies outside the tube, whose root radius is {_mm(section.root_radius)}."
+            yield Problem(place, f"{_mm(radius)} {where}{hint}")
+        elif radius and isinstance(section, Bore):
+            inner, outer = section.diameter / 2, section.outer_diameter / 2
+            if not inner * (1 - 1e-9) <= radius <= outer * (1 + 1e-9):
+                yield Problem(place, f"{_mm(radius)} lies outside the wall, from {_mm(inner)} to {_mm(outer)}.")
+
+
+def _sources(rig: Rig) -> Iterator[Problem]:
+    named = {f"channels.{name}.source": channel.source for name, channel in rig.channels.items() if channel.source}
+    named |= {f"pool.heaters.{number}": source for number, source in enumerate(rig.pool.heaters, start=1)}
+    first_use: dict[object, str] = {}
+    for place, source in named.items():
+        if first_use.setdefault(source, place) != place:
+            yield Problem(place, f"{source} is taken already by {first_use[source]}.")
+    instruments = {place: source.instrument for place, source in named.items()}
+    if rig.heater.supply is not None:
+        instruments["heater.supply"] = rig.heater.supply
+    for place, name in instruments.items():
+        if name not in rig.instruments:
+            yield Problem(place, f'There is no instrument "{name}". {suggest(name, rig.instruments)}')
+
+
+def _steps(rig: Rig) -> Iterator[Problem]:
+    limits, resistance = rig.limits, rig.heater.resistance
+    levels = [("protocol.steps", level) for level in rig.protocol.steps]
+    if rig.protocol.degas:
+        levels.append(("protocol.degas.level", rig.protocol.degas.level))
+    for place, level in levels:
+        watts = level.value if level.kind == "power" else None
+        if level.kind == "flux" or resistance:
+            watts = level.watts(rig.section.area if level.kind == "flux" else 0.0, resistance or 1.0)
+        volts = level.value if level.kind == "voltage" else watts and resistance and (watts * resistance) ** 0.5
+        amps = volts and resistance and volts / resistance
+        for key, need, unit in (("power", watts, "W"), ("voltage", volts, "V"), ("current", amps, "A")):
+            limit = getattr(limits, key)
+            if need and limit and need > limit * (1 + 1e-9):
+                yield Problem(place, f"{level} needs {need:.5g} {unit}, above limits.{key} of {limit:.5g} {unit}.")
+                break
+
+
+def _search(rig: Rig) -> Iterator[Problem]:
+    protocol = rig.protocol
+    if protocol.search and (protocol.direction != "up" or protocol.cycles > 1):
+        yield Problem("protocol.search", 'A search ends at the crisis, so it needs direction = "up" and one cycle.')
+
+
+def can_be_read(rig: Rig) -> Iterator[Problem]:
+    """What reading the instruments needs."""
+    for name, channel in rig.measured.items():
+        if channel.source is None:
+            yield Problem(f"channels.{name}.source", 'Say where it is read, such as "scanner:101", or give a value.')
+
+
+def can_heat(rig: Rig) -> Iterator[Problem]:
+    """What a run that heats needs."""
+    roles = {channel.role for channel in rig.measured.values()}
+    for place, given, message in (
+        ("heater.supply", rig.heater.supply, "Name the instrument that powers the heater."),
+        ("heater.resistance", rig.heater.resistance, 'Give the heater\'s nominal resistance, such as "57.6 ohm".'),
+        ("protocol.steps", rig.protocol.steps, 'List the steps, such as ["10 kW/m^2", "20 kW/m^2"].'),
+        ("limits.power", rig.limits.power, 'A run needs a power limit, such as "1000 W".'),
+        ("limits.wall", rig.limits.wall, 'A run needs a limit on the wall temperature, such as "130 degC".'),
+        ("channels", "wall" in roles, "A run needs a measured wall channel to protect the heater."),
+        ("channels", roles & {"power", "voltage"}, "A run needs a measured power or voltage channel."),
+        ("channels", "pool" in roles or not rig.pool.heaters, "Auxiliary heaters need a measured pool channel."),
+    ):
+        if not given:
+            yield Problem(place, message)
+    for key, role in (("pool", "pool"), ("pressure", "pressure"), ("level", "level")):
+        if getattr(rig.limits, key) is not None and role not in roles:
+            yield Problem(f"limits.{key}", f"No measured {role} channel could enforce this limit.")
+    if (rig.limits.wall_sensors or 0) > len(rig.with_role("wall")):
+        yield Problem("limits.wall_sensors", "The rig has fewer wall channels than that.")
+
+
+ALWAYS: tuple[Check, ...] = (_names, _conversions, _thermocouples, _geometry, _beads, _sources, _steps, _search)

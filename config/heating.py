@@ -1,0 +1,24 @@
+"""`[heater]` and `[pool]`: the test heater and the auxiliary heaters."""
+
+from .channels import SourceText
+from .table import Period, Resistance, Table, Temperature, TemperatureDifference
+
+
+class Heater(Table):
+    supply: str | None = None
+    resistance: Resistance | None = None
+    """Nominal where power is measured; with a voltage channel alone, power is V^2 over this."""
+
+
+class Pool(Table):
+    """The liquid round the section, and the auxiliary heaters that keep it warm."""
+
+    heaters: tuple[SourceText, ...] = ()
+    temperature: Temperature | None = None
+    """For a subcooled pool. Without it the pool is kept at saturation."""
+    tolerance: TemperatureDifference = 0.5
+    """How far from its target the pool may be and still count as ready."""
+    droop: TemperatureDifference = 0.3
+    """How far it may cool while the auxiliary heaters are off for a reading."""
+    timeout: Period = 7200.0
+    """How long the pool may take to reach its target."""

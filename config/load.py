@@ -1,0 +1,87 @@
+"""Reads rig files and presets."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .checks import ALWAYS, Check
+from .errors import InputError, Problem, suggest
+from .presets import preset_names, preset_text
+from .rig import Rig, RigFile
+from .text import decode_text
+from .validation import validate
+
+LARGEST_FILE = 1_000_000
+DEEPEST_NESTING = 16
+_QUOTED_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"?|\'[^\'\n]*\'?|#.*')
+
+
+def load_rig(name: str | Path, checks: Iterable[Check] = ()) -> RigFile:
+    """The rig in a file or, where no file has that name, the preset. `checks` are made besides the usual ones."""
+    path = Path(name)
+    if not path.is_file() and str(name) in preset_names():
+        return parse_rig(preset_text(str(name)), str(name), checks=checks)
+    if not path.exists() and not path.suffix and path.name == str(name):
+        raise InputError(f"{name}: there is no such rig file or preset. {suggest(str(name), preset_names())}")
+    files: dict[str, str] = {}
+
+    def read_named_files(rig: Rig) -> Iterable[Problem]:
+        if (named := rig.thermocouples.calibration) is not None:
+            try:
+                files[named] = read_small_file(path.parent / named)
+            except InputError as error:
+                yield Problem("thermocouples.calibration", str(error))
+
+    return replace(parse_rig(read_small_file(path), str(name), checks=(read_named_files, *checks)), files=files)
+
+
+def parse_rig(
+    text: str, source: str = "rig", files: Mapping[str, str] | None = None, checks: Iterable[Check] = ()
+) -> RigFile:
+    """The rig that `text` describes. `source` names it in messages; `files` holds the files it refers to."""
+    return RigFile(validate(parse_toml(text, source), source, (*ALWAYS, *checks)), text, source, dict(files or {}))
+
+
+def read_small_file(path: Path) -> str:
+    """The text of a rig file, or of a file that one names."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
+    if len(data) > LARGEST_FILE:
+        raise InputError(f"{path}: is larger than {LARGEST_FILE // 1_000_000} MB, so it is no rig file.")
+    return decode_text(data)
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    """A TOML document, or an error that quotes the faulty line."""
+    bare = _QUOTED_OR_COMMENT.sub("", text)
+    depth = 0
+    for bracket in re.findall(r"[][{}]", bare):
+        depth = depth + 1 if bracket in "[{" else max(depth - 1, 0)
+        if depth > DEEPEST_NESTING:
+            break
+    if depth > DEEPEST_NESTING or any(run.count(".") > DEEPEST_NESTING for run in re.split(r"[\n,=]", bare)):
+        raise InputError(f"{source}: tables or lists are nested more than {DEEPEST_NESTING} deep.")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source}: this is not valid TOML: {error}.{_advice(text, str(error))}") from None
+
+
+def _advice(text: str, complaint: str) -> str:
+    found = re.search(r"at line (\d+)", complaint)
+    line = (text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]).strip()[:120]
+    if re.search("[“”„‘’]", line):  # noqa: RUF001 - these are the characters in question
+        cure = ' Use straight quotes (") in place of curly ones.'
+    elif "\\" in line:
+        cure = " Put a path with backslashes in 'single quotes'."
+    elif re.search(r"=\s*[\d.,]+\s*[^\d\s.,}#]", line):
+        cure = ' Put a quantity in quotes, as in "25.4 mm".'
+    else:
+        cure = ""
+    return f" The line reads: {line!r}.{cure}" if line.isprintable() else ""

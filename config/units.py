@@ -1,0 +1,173 @@
+"""Quantities as people type them, turned into SI. A quantity is a number and a unit, never an expression."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+from .errors import InputError
+
+ZERO_CELSIUS = 273.15
+LONGEST_QUANTITY = 80
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """What a quantity measures: its name in messages, its SI unit, and an example to show."""
+
+    name: str
+    si: str
+    example: str
+
+
+ANGLE = Dimension("an angle", "radian", "45 deg")
+AREA = Dimension("an area", "m^2", "1 cm^2")
+CONDUCTANCE = Dimension("a thermal conductance", "W/K", "0.05 W/K")
+CONDUCTIVITY = Dimension("a thermal conductivity", "W/(m K)", "342 W/(m K)")
+CURRENT = Dimension("a current", "A", "5 A")
+DURATION = Dimension("a time", "s", "30 min")
+FRACTION = Dimension("a percentage", "dimensionless", "2 %")
+HEAT_FLUX = Dimension("a heat flux", "W/m^2", "60 kW/m^2")
+LENGTH = Dimension("a length", "m", "25.4 mm")
+POWER = Dimension("a power", "W", "1000 W")
+PRESSURE = Dimension("a pressure", "Pa", "101.3 kPa")
+RESISTANCE = Dimension("a resistance", "ohm", "57.6 ohm")
+TEMPERATURE = Dimension("a temperature", "K", "130 degC")
+TEMPERATURE_DIFFERENCE = Dimension("a temperature difference", "K", "0.05 K")
+TEMPERATURE_RATE = Dimension("a rate of temperature change", "K/s", "2 K/s")
+VOLTAGE = Dimension("a voltage", "V", "240 V")
+
+_QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d{1,3})?)\s*(.*)", re.ASCII | re.DOTALL)
+_FACTOR = re.compile(r"((?:[^\W\d]|[°%])+)(?:\^?(-?[1-4]))?[ *·⋅.-]*")
+_DEGREES = re.compile(r"(?:°|deg(?:rees?)?)[ _]?([CF])\b", re.IGNORECASE)
+_SPELLINGS = {
+    "C": "degC",
+    "F": "degF",
+    "°K": "K",
+    "°": "degree",
+    "%": "percent",
+    "Ohm": "ohm",
+    "Ohms": "ohm",
+    "psia": "psi",
+    "PSI": "psi",
+    "bara": "bar",
+    "Torr": "torr",
+    "mins": "min",
+    "hrs": "hour",
+    "KW": "kW",
+    "kw": "kW",
+    "w": "W",
+    "v": "V",
+    "mv": "mV",
+    "VDC": "V",
+    "ADC": "A",
+    "KPa": "kPa",
+    "kpa": "kPa",
+}
+_RUN_TOGETHER = {"mK": ("m", "K"), "cmK": ("cm", "K"), "kgK": ("kg", "K"), "mdegC": ("m", "K")}
+_GAUGE = {"psig", "barg", "kPag"}
+
+
+def parse_quantity(text: object, dimension: Dimension) -> float:
+    """The SI value of a quantity; temperatures come out in kelvin.
+
+    >>> parse_quantity("60 kW/m2", HEAT_FLUX)
+    60000.0
+    """
+    number, unit = split_quantity(text, dimension)
+    scale, offset = unit_to_si(unit, dimension)
+    value = number * scale + offset
+    if not math.isfinite(value):
+        raise InputError(f'"{text}" is too large.')
+    if dimension is TEMPERATURE and value <= 0:
+        raise InputError(f'"{text}" is not above absolute zero.')
+    return value
+
+
+def split_quantity(text: object, dimension: Dimension) -> tuple[float, str]:
+    """The number and the unit of a quantity. `dimension` only words the errors."""
+    advice = f'Write {dimension.name} as a number and a unit in quotes, such as "{dimension.example}".'
+    if isinstance(text, int | float) and not isinstance(text, bool):
+        raise InputError(f"{text} has no unit. {advice}")
+    if not isinstance(text, str) or len(text) > LONGEST_QUANTITY:
+        raise InputError(advice)
+    match = _QUANTITY.fullmatch(" ".join(text.replace("−", "-").split()))
+    if not match:
+        raise InputError(f'"{text}" does not start with a number. {advice}')
+    if not match[2]:
+        raise InputError(f'"{text}" has no unit. {advice}')
+    return _number(match[1]), match[2]
+
+
+def _number(text: str) -> float:
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(f'"{text}" could mean {text.replace(",", "")} or {text.replace(",", ".")}. Write one of them.')
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise InputError(f'"{text}" is not a number. Write it with one decimal point and no separators.') from None
+
+
+@lru_cache(maxsize=512)
+def unit_to_si(unit: str, dimension: Dimension) -> tuple[float, float]:
+    """The scale and offset for which `value * scale + offset` is SI."""
+    if unit == dimension.si:
+        return 1.0, 0.0
+    factors = _factors(unit)
+    wrong = InputError(f'"{unit}" is not a unit for {dimension.name}, as in "{dimension.example}".')
+    # pint counts angles and percentages alike, as pure numbers.
+    if (dimension is FRACTION) != (factors in ([("percent", 1)], [("ppm", 1)])):
+        raise wrong
+    absolute = dimension is TEMPERATURE
+    names = [f"delta_{name}" if name in ("degC", "degF") and not absolute else name for name, _ in factors]
+    spelt = " * ".join(f"{name} ** {power}" for name, (_, power) in zip(names, factors, strict=True))
+    registry = _registry()
+    try:
+        parsed = registry.parse_units(spelt)
+        offset, far = (float(registry.Quantity(value, parsed).to(dimension.si).magnitude) for value in (0.0, 1e6))
+    except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
+        raise wrong from None
+    # Rounded so that a millimetre is 0.001 m and a degree 1 K exactly, whatever path pint took.
+    return float(f"{(far - offset) / 1e6:.15g}"), float(f"{offset:.15g}")
+
+
+def measures(unit: str, dimension: Dimension) -> bool:
+    """Whether `unit` is a unit of that dimension."""
+    try:
+        unit_to_si(unit, dimension)
+    except InputError:
+        return False
+    return True
+
+
+def _factors(unit: str) -> list[tuple[str, int]]:
+    """Names and powers. All that follows a slash is below the line, as in `W/m K`."""
+    text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", unit[: LONGEST_QUANTITY + 1])).replace("−", "-")
+    text = _DEGREES.sub(lambda match: f"deg{match[1].upper()}", text).replace("**", "^")
+    text = re.sub(r"\b(mm|in) Hg\b", r"\1Hg", text)
+    factors: list[tuple[str, int]] = []
+    for index, part in enumerate(text.split("/")):
+        rest = part.strip()
+        if rest.startswith("(") and rest.endswith(")"):
+            rest = rest[1:-1].strip()
+        while True:
+            if not (match := _FACTOR.match(rest)):
+                raise InputError(f'"{unit}" is not a unit. A quantity is one number and one unit, not a calculation.')
+            if match[1] in _GAUGE:
+                raise InputError(f'"{unit}" is a gauge pressure. Give the absolute pressure.')
+            power = int(match[2] or 1) * (-1 if index else 1)
+            names = _RUN_TOGETHER.get(match[1], (match[1],)) if index else (match[1],)
+            factors += [(_SPELLINGS.get(name, name), power) for name in names]
+            if not (rest := rest[match.end() :]):
+                break
+    return factors
+
+
+@cache
+def _registry() -> Any:
+    import pint  # slow to import, and needed only where text is read
+
+    registry: Any = pint.UnitRegistry
+    return registry()

@@ -1,0 +1,145 @@
+"""Turns a parsed rig file into a `Rig`, or into every problem it has."""
+
+import copy
+import typing
+from collections.abc import Iterable, Iterator
+from typing import Any, cast
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from .checks import Check
+from .errors import Problem, RigError, suggest
+from .rig import Rig
+
+_KINDS = {
+    "int_type": "a whole number, without quotes",
+    "int_parsing": "a whole number",
+    "float_type": "a plain number, without quotes",
+    "bool_type": "true or false, without quotes",
+    "string_type": "text in quotes",
+    "tuple_type": "a list in [brackets]",
+    "dict_type": "a table",
+    "model_type": "a table",
+    "model_attributes_type": "a table",
+}
+
+
+def validate(document: dict[str, Any], source: str, checks: Iterable[Check]) -> Rig:
+    """The rig, if neither its keys nor the `checks` have anything against it."""
+    problems: list[Problem] = []
+    meant: list[str] = []
+    try:
+        rig = Rig.model_validate(document)
+    except ValidationError as error:
+        problems, meant = _describe(error.errors(), document)
+        rig = _salvage(document)
+    reported = [problem.place for problem in problems] + meant
+    for check in checks:
+        problems += [found for found in _run(check, rig) if not any(_overlap(found.place, at) for at in reported)]
+    if problems:
+        raise RigError(source, dict.fromkeys(problems))
+    return rig
+
+
+def _run(check: Check, rig: Rig) -> Iterator[Problem]:
+    try:
+        yield from check(rig)
+    except AttributeError as error:
+        if error.name not in ("fluid", "section") and not str(error).endswith(("'fluid'", "'section'")):
+            raise
+
+
+def _overlap(one: str, other: str) -> bool:
+    """Whether one place lies within the other, so that the second problem only follows from the first."""
+    return f"{one}.".startswith(f"{other}.") or f"{other}.".startswith(f"{one}.")
+
+
+def _salvage(document: dict[str, Any]) -> Rig:
+    """What is left of the rig without its faulty keys, for the checks to look at."""
+    tables: dict[str, Any] = {}
+    for name, field in Rig.model_fields.items():
+        key = field.alias or name
+        holder = {key: copy.deepcopy(document[key])} if key in document else {}
+        adapter = TypeAdapter[Any](field.annotation if name != "section" else Rig.__annotations__[name])
+        while key in holder and name not in tables:
+            try:
+                tables[name] = adapter.validate_python(holder[key])
+            except ValidationError as error:
+                # All at once, deepest first: a fault found again further up removes the enclosing table.
+                trails = {tuple(_trail(holder, (key, *found["loc"]))) for found in error.errors()}
+                for trail in sorted(trails, key=len, reverse=True):
+                    _remove(holder, trail)
+    return Rig.model_construct(**tables)
+
+
+def _trail(document: Any, location: Iterable[str | int]) -> Iterator[str | int]:
+    """The keys of `location` that are in the document, which leaves out the labels of union members."""
+    for key in location:
+        in_table = isinstance(document, dict) and key in document
+        if in_table or (isinstance(document, list) and isinstance(key, int)):
+            document = cast(Any, document)[key]
+            yield key
+
+
+def _remove(document: Any, trail: tuple[str | int, ...]) -> None:
+    keys = trail[: next((n for n, key in enumerate(trail) if isinstance(key, int)), None)]
+    for key in keys[:-1]:
+        document = document.get(key, {})
+    document.pop(keys[-1], None)
+
+
+def _describe(errors: list[ErrorDetails], document: dict[str, Any]) -> tuple[list[Problem], list[str]]:
+    """A problem for each place, and the places that misspelt keys stood for."""
+    problems: dict[str, Problem] = {}
+    missing: list[str] = []
+    meant: list[str] = []
+    for error in errors:
+        parts = [str(key + 1) if isinstance(key, int) else key for key in _trail(document, error["loc"])]
+        if error["type"] == "missing":
+            parts.append(str(error["loc"][-1]))
+            missing.append(".".join(parts))
+        elif error["type"].startswith("union_tag"):
+            parts.append("kind")
+        message = _message(error)
+        if error["type"] == "extra_forbidden" and message.endswith('"?'):
+            meant.append(".".join([*parts[:-1], message.split('"')[-2]]))
+        problems.setdefault(".".join(parts), Problem(".".join(parts), message))
+    return [problem for place, problem in problems.items() if place not in missing or place not in meant], meant
+
+
+def _message(error: ErrorDetails) -> str:
+    context, kind = error.get("ctx", {}), error["type"]
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "extra_forbidden":
+        return f"There is no such key. {suggest(str(error['loc'][-1]), _keys_at(error['loc'][:-1]))}"
+    if kind in ("missing", "union_tag_not_found"):
+        return "This is missing."
+    if kind in ("literal_error", "union_tag_invalid"):
+        given = context.get("tag", error["input"])
+        choices = str(context.get("expected") or context["expected_tags"]).replace(" or ", ", ").replace("'", "")
+        return f'"{str(given)[:80]}" is not known. {suggest(str(given), choices.split(", "))}'
+    if kind in _KINDS:
+        return f"This must be {_KINDS[kind]}."
+    return f"{error['msg'].replace('Input should', 'This must')}."
+
+
+def _keys_at(location: tuple[str | int, ...]) -> list[str]:
+    """The keys that the table at `location` accepts."""
+    tables: list[type[BaseModel]] = [Rig]
+    for key in location:
+        fields = [
+            field for table in tables for name, field in table.model_fields.items() if key == (field.alias or name)
+        ]
+        tagged = [table for table in tables if key in typing.get_args(table.__annotations__.get("kind"))]
+        tables = tagged or [inner for field in fields for inner in tables_in(field.annotation)] or tables
+    return [field.alias or name for table in tables for name, field in table.model_fields.items()]
+
+
+def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """The tables that a field of this type can hold."""
+    if typing.get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from tables_in(argument)

@@ -1,0 +1,66 @@
+"""What the rest of boilrig asks of an instrument. A driver is an `Instrument` and any of the other three."""
+
+from collections.abc import Sequence
+from typing import Protocol, runtime_checkable
+
+from ..config.errors import BoilrigError
+
+
+class LinkError(BoilrigError):
+    """An exchange failed. Nothing of it can reach a later one; `connect` restores the instrument's set-up."""
+
+
+class Instrument(Protocol):
+    def connect(self) -> str:
+        """Opens the link, checks the model, sets up the rig's channels, and returns the identity.
+
+        May be called again at any time. It never changes an output.
+        """
+        ...
+
+    def close(self) -> None: ...
+
+
+@runtime_checkable
+class Meter(Protocol):
+    @property
+    def reading_time(self) -> float:
+        """About how many seconds each terminal takes."""
+        ...
+
+    def read(self, terminals: Sequence[str]) -> list[float]:
+        """A fresh reading of each terminal, in the order asked and the channel's raw unit; NaN for an overload."""
+        ...
+
+
+@runtime_checkable
+class Supply(Protocol):
+    def set_limits(self, volts: float, amps: float) -> None: ...
+    def set_voltage(self, volts: float) -> None: ...
+    def switch_on(self) -> None: ...
+
+    def switch_off(self) -> None:
+        """Works without `connect`, and raises `LinkError` unless the output reads back as off."""
+        ...
+
+    def is_on(self) -> bool: ...
+
+    def arm_watchdog(self) -> float | None:
+        """Makes the output drop when commands stop. Returns the delay in seconds, or None if the supply cannot."""
+        ...
+
+    def disarm_watchdog(self) -> None: ...
+
+
+@runtime_checkable
+class Relay(Protocol):
+    @property
+    def timed_on(self) -> float | None:
+        """Seconds after which a closed contact opens unless it is closed again; None if it stays closed."""
+        ...
+
+    def switch(self, terminal: str, on: bool) -> None:
+        """Works without `connect`, and raises `LinkError` unless the contact reads back as asked."""
+        ...
+
+    def is_closed(self, terminal: str) -> bool: ...

@@ -1,0 +1,26 @@
+"""Loads a rig file with every check that its use calls for, so that all its faults are reported at once."""
+
+from pathlib import Path
+from typing import Literal
+
+from ..config.checks import Check, can_be_read, can_heat
+from ..config.load import load_rig
+from ..config.rig import RigFile
+
+Purpose = Literal["reduce", "read", "heat"]
+
+
+def load(name: str | Path, purpose: Purpose) -> RigFile:
+    """A rig file or preset, fit to reduce logs, to read its instruments as well, or to heat."""
+    from ..analysis.correlations.curves import check_plot
+    from ..analysis.fluids import check_fluid
+    from ..analysis.reduction import check_reduction
+
+    checks: list[Check] = [check_fluid, check_reduction, check_plot]
+    if purpose != "reduce":
+        from ..drivers.catalogue import check_instruments
+
+        checks += [can_be_read, check_instruments]
+    if purpose == "heat":
+        checks.append(can_heat)
+    return load_rig(name, checks)

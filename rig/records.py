@@ -1,0 +1,103 @@
+"""The one stream of a run. The controller emits these records; everything else reads them back."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+RunStatus = Literal["complete", "stopped", "tripped", "recovered"]
+
+EventKind = Literal[
+    "plan",  # what the run will do: steps (the number of them), duration_s
+    "identity",  # instrument
+    "protection",  # present: whether the rig has the protection that the text names
+    "constants",  # the correlations' constants, by correlation
+    "state",  # state, step, steps, direction
+    "setpoint",  # watts
+    "heater",  # on: true, false, or null when off could not be confirmed
+    "auxiliary",  # on
+    "point",  # the fields of a `Take`
+    "action",  # name, value
+    "note",
+    "prompt",  # id, unit (null when a confirmation is all that is asked)
+    "answered",  # id: that prompt no longer waits
+    "channel",  # channel, healthy
+    "fault",  # instrument: a link failed, or is back
+    "warning",
+    "onset",  # heat_flux_W_m2, superheat_K, overshoot_K
+    "peak-flux",  # low_W_m2, high_W_m2
+    "trip",  # name, advice, readings (SI, by channel)
+    "break",  # gap_s: the run was resumed here
+    "end",  # status
+]
+"""Each kind of event, with the keys of its `data`."""
+
+
+@dataclass(frozen=True)
+class Header:
+    """The first record of a run."""
+
+    rig_text: str
+    channels: Mapping[str, str]
+    """The unit of each measured channel, in the order of a scan's readings."""
+    started: str
+    """UTC, ISO 8601."""
+    simulated: bool
+    files: Mapping[str, str] = field(default_factory=dict[str, str])
+    origin: Mapping[str, Any] = field(default_factory=dict[str, Any])
+    """How the run came to be: `command` (run, import or replay), with its seed, faults or source files."""
+
+
+class Derived(NamedTuple):
+    """What one scan came to at the time. Points are reduced from the raw readings, never from these."""
+
+    power_W: float = math.nan
+    heat_flux_W_m2: float = math.nan
+    wall_C: float = math.nan
+    pool_C: float = math.nan
+    saturation_C: float = math.nan
+    superheat_K: float = math.nan
+    setpoint_W: float = math.nan
+    bound_K: float = math.nan
+    steady_in_s: float = math.nan
+    run_left_s: float = math.nan
+
+
+@dataclass(frozen=True, slots=True)
+class Scan:
+    """Every measured channel, as the instruments gave it. A missing reading is NaN. `time` is the scan's end."""
+
+    time: float
+    raw: tuple[float, ...]
+    derived: Derived = field(default_factory=Derived)
+
+
+@dataclass(frozen=True, slots=True)
+class Glance:
+    """One raw reading of a protecting channel, taken between those of the scans."""
+
+    time: float
+    channel: str
+    raw: float
+
+
+@dataclass(frozen=True)
+class Event:
+    time: float
+    kind: EventKind
+    text: str
+    data: Mapping[str, Any] = field(default_factory=dict[str, Any])
+
+
+@dataclass(frozen=True)
+class Point:
+    """One row of the boiling curve. It follows the `point` event that says which scans it stands on."""
+
+    time: float
+    values: Mapping[str, float | int | str]
+    budget: Mapping[str, Mapping[str, float]] = field(default_factory=dict[str, Mapping[str, float]])
+    """For each column with an uncertainty, the standard uncertainty that each source contributes."""
+    truth: Mapping[str, float] | None = None
+
+
+Record = Header | Scan | Glance | Event | Point
