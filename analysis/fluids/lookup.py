@@ -1,0 +1,72 @@
+"""Finds a fluid by its name, and applies what a rig file says about it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+from ...config.errors import InputError, Problem, RigError
+from ...config.fluid import FluidTable
+from ...config.rig import Rig
+from . import cache, typed
+from .ayub import RELATIONS
+from .fluid import Fluid
+from .names import key_of
+from .tabulated import as_fluid
+
+LONGEST_NAME = 120
+
+_found: dict[str, Fluid] = {}
+
+
+def _from_libraries(name: str) -> Fluid:
+    key = key_of(name)
+    if key not in _found:
+        if (table := cache.read(key)) is None:
+            from .libraries import tabulate
+
+            table = tabulate(name)
+            cache.write(key, table)
+        _found[key] = as_fluid(table)
+    return _found[key]
+
+
+@lru_cache(maxsize=64)
+def get_fluid(spec: str | FluidTable) -> Fluid:
+    """The fluid of that name, or the one that a rig file's `[fluid]` describes.
+
+    >>> round(get_fluid("water").saturation_temperature(101325.0), 3)
+    373.124
+    """
+    table = FluidTable(name=spec) if isinstance(spec, str) else spec
+    if not (len(table.name) <= LONGEST_NAME and table.name.isprintable() and key_of(table.name)):
+        raise InputError(f'Name the fluid in 1 to {LONGEST_NAME} printable characters, such as "water" or "R-113".')
+    if problems := list(typed.table_problems(table)):
+        raise RigError(table.name, problems)
+    if typed.defines_fluid(table):
+        fluid = Fluid(table.name, math.nan, math.nan, typed.TypedLine(table), {}, {"saturation": typed.SOURCE})
+    else:
+        fluid = _from_libraries(table.name)
+    if table.relations == "ayub" and fluid.name not in RELATIONS:
+        message = 'Ayub gives relations for water and R-113 alone. Use "reference".'
+        raise RigError(table.name, [Problem("fluid.relations", message)])
+    changes = (RELATIONS[fluid.name] if table.relations == "ayub" else {}) | typed.typed_properties(table)
+    constants = {key: value for key in ("molar_mass", "critical_pressure") if (value := getattr(table, key))}
+    if not changes and not constants:
+        return fluid
+    sources = {name: found.source for name, found in changes.items()} | dict.fromkeys(constants, typed.SOURCE)
+    return replace(fluid, properties={**fluid.properties, **changes}, sources={**fluid.sources, **sources}, **constants)
+
+
+def check_fluid(rig: Rig) -> Iterator[Problem]:
+    """Whether the fluid can be found, and has the density that its liquid head needs."""
+    try:
+        fluid = get_fluid(rig.fluid)
+    except RigError as error:
+        yield from error.problems
+    except InputError as error:
+        yield Problem("fluid.name", str(error))
+    else:
+        if "liquid_density" not in fluid.properties and (rig.fluid.level or rig.with_role("level")):
+            message = f"{fluid.name} has no liquid density, which the head of liquid needs. Give it here."
+            yield Problem("fluid.properties.liquid_density", message)
