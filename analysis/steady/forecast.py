@@ -1,0 +1,110 @@
+"""From a step's bins to a forecast of the coming point, with what earlier steps have taught."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...config.protocol import Steady
+from ..arrays import Floats
+from .decay import DRAWS, UNKNOWN_RIG, Decay, carry_decay, deviates, fit_decay
+from .history import Bins, History
+from .noise import UNKNOWN_NOISE, Noise, carry_noise, measure_noise, white_noise
+from .window import final_approach
+
+FEWEST_BINS = 9
+MOST_BINS = 36
+CONFIDENCE = 0.99
+MARGIN = 0.9
+"""The share of the tolerance that the forecast may use. The rest is for what the models leave out."""
+WORST_MISFIT = 3.0
+
+_RANK = round(CONFIDENCE * DRAWS)
+_SCATTER = deviates(275)
+
+
+@dataclass(frozen=True)
+class Lessons:
+    """What earlier steps have taught about the rig."""
+
+    lags: Floats = field(default_factory=lambda: UNKNOWN_RIG)
+    noise: Floats = field(default_factory=lambda: UNKNOWN_NOISE)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    window: Bins
+    """The final approach."""
+    decay: Decay
+    noise: Noise
+    scatter: float
+    """The standard deviation of a point."""
+    bound: float
+    wait: float
+    """Until drift and scatter together are inside the tolerance; zero if they are."""
+
+    def lessons(self) -> Lessons:
+        return Lessons(carry_decay(self.decay), carry_noise(self.noise))
+
+
+def forecast(history: History, steady: Steady, lessons: Lessons, now: float, last: Forecast | None) -> Forecast | None:
+    """For a point whose scans come after `now`; None while there are too few scans to say."""
+    bins = history.bins()
+    if len(bins) < FEWEST_BINS:
+        return None
+    outline = bins.merged(2 * MOST_BINS)
+    start, turned = final_approach(outline.superheat, max(2 * steady.tolerance, 1.5 * history.quantum))
+    bins = bins.since(float(outline.time[start]))
+    # After the onset of boiling, the wall is not the one that earlier steps saw.
+    prior = UNKNOWN_RIG if turned or history.jumps else lessons.lags
+    while len(bins) >= FEWEST_BINS:
+        window = bins.merged(MOST_BINS)
+        gaps = np.diff(window.time) / (0.5 * (window.count[1:] + window.count[:-1]))
+        interval = max(float(np.sort(gaps)[len(gaps) // 2]), 1e-4)
+        floor = max(steady.tolerance / 50, history.quantum / 2)
+        decay, noise = _fit(window, interval, (now, steady.scans), floor, Lessons(prior, lessons.noise), last)
+        if decay.misfit <= WORST_MISFIT:
+            scatter = math.hypot(noise.scatter(steady.scans, interval), history.quantum / math.sqrt(12))
+            wait = _wait(decay, scatter, steady.tolerance)
+            return Forecast(window, decay, noise, scatter, _largest(decay.drift), wait)
+        bins = Bins(bins.sums[len(bins) // 3 :])
+    return None
+
+
+def _fit(
+    window: Bins, interval: float, reading: tuple[float, int], floor: float, lessons: Lessons, last: Forecast | None
+) -> tuple[Decay, Noise]:
+    """The noise is what the decay leaves, and the decay is weighed by the noise, so the last forecast starts it off."""
+    time, count, superheat = window.time, window.count, window.superheat
+    span = (reading[0] + interval / 2, reading[1] * interval)
+
+    def decay_under(noise: Noise) -> Decay:
+        covariance = noise.covariance(time, count, interval) + floor**2 * np.eye(len(time))
+        return fit_decay(time, superheat, covariance, span, lessons.lags)
+
+    def noise_about(decay: Decay) -> Noise:
+        late = slice(min(len(time) // 4, len(time) - FEWEST_BINS), None)
+        age = time[late] - time[late][0]
+        fading = np.exp(-age / decay.main)
+        trend = np.column_stack([np.ones(len(age)), age, fading, age * fading])
+        return measure_noise(time[late], count[late], superheat[late], trend, interval, lessons.noise)
+
+    guess = last.decay if last else decay_under(white_noise(5 * floor))
+    noise = noise_about(guess)
+    return decay_under(noise), noise
+
+
+def _largest(errors: Floats) -> float:
+    return float(np.partition(np.abs(errors), _RANK)[_RANK])
+
+
+def _wait(decay: Decay, scatter: float, tolerance: float) -> float:
+    """Scatter gets room inside the tolerance, but never so much that none is left for the drift."""
+    allowed = MARGIN * tolerance
+    scatters = min(scatter, 0.3 * tolerance) * _SCATTER
+    if _largest(decay.drift + scatters) <= allowed:
+        return 0.0
+    room = np.maximum(allowed - np.sign(decay.drift) * scatters, 0.1 * allowed)
+    waits = np.sort(decay.fading * np.log(np.maximum(np.abs(decay.drift) / room, 1)))
+    # The worst fits will be ruled out by more data long before they fade.
+    return max(float(waits[DRAWS // 2]), min(float(waits[_RANK]), float(np.mean(decay.fading))), 1e-3)
