@@ -1,7 +1,46 @@
 """`[simulation]`: what the simulator needs to know beyond the rig itself. A real run ignores it."""
 
-from .table import Table
+from itertools import pairwise
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from . import units
+from .errors import InputError
+from .table import NOT_NEGATIVE, HeatFlux, Number, Pressure, Table, TemperatureDifference, quantity
+
+_HEAT_CAPACITY = units.Dimension("a heat capacity", "J/K", "180 J/K")
+_Kelvin = Annotated[float, quantity(units.TEMPERATURE_DIFFERENCE)]
+_Curve = tuple[tuple[TemperatureDifference, HeatFlux], ...]
+
+
+def _rising(curve: _Curve) -> _Curve:
+    for (cooler, lower), (hotter, higher) in pairwise(curve):
+        if hotter < 1.01 * cooler or higher < 1.01 * lower:
+            raise InputError("List the points in order: superheat and heat flux must both rise, by 1 % or more.")
+    return curve
 
 
 class Simulation(Table):
-    pass
+    curve: Annotated[_Curve, AfterValidator(_rising), Field(max_length=100)] = ()
+    """Points of the developed boiling curve at saturation, as [superheat, heat flux]. Cooper's curve by default."""
+    convection: Annotated[Number, Field(ge=0.1, le=100)] = 1.0
+    """Natural convection as a multiple of a plain surface's: more for fins or a restless pool."""
+    overshoot: Annotated[_Kelvin, NOT_NEGATIVE] | None = None
+    """How far the wall may stand above that curve on the way up. By default none in water, and 3 K in other fluids."""
+    onset: TemperatureDifference | None = None
+    """The superheat at which the whole surface bursts into boiling and the overshoot ends."""
+    peak_flux: HeatFlux | None = None
+    """By default the predicted peak flux, with a few per cent drawn by the seed."""
+    heat_capacity: Annotated[float, quantity(_HEAT_CAPACITY), Field(ge=0.01)] | None = None
+    """Of the test section without its heater. By default it follows from the dimensions."""
+    heater_lag: Annotated[float, quantity(units.DURATION), Field(ge=0.01)] | None = None
+    """The heater's own time constant: 10 s for a cartridge, 2 s for the skin heater round a bore."""
+    droop: Annotated[float, quantity(units.TEMPERATURE_RATE), Field(gt=0, le=0.1)] = 0.0012
+    """How fast the pool cools with every heater off. It stands for the pool's size and insulation."""
+    pressure: Pressure = 101_325.0
+    """The mean pressure over the pool, unless a channel gives it as a constant."""
+    noise: Annotated[_Kelvin, NOT_NEGATIVE] = 0.008
+    """The standard deviation of a temperature reading. Boiling makes the wall flutter by as much again."""
+    offsets: dict[str, _Kelvin] = Field(default_factory=dict[str, float])
+    """Errors added to temperature channels, by name, for trying `boilrig calibrate`."""

@@ -1,0 +1,78 @@
+"""The test section and its heater, as a row of heat capacities from the boiling surface (first) to the heater."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A section as it was really made, with the errors of its dimensions and conductivity."""
+
+    area: float
+    """On which the heat flux is counted."""
+    places: Sequence[float]
+    """Each wall node's thermal resistance to the surface, times the conductivity: 1/m."""
+    capacities: Sequence[float]
+    """J/K of each wall node, then of the heater."""
+    leaks: Sequence[float]
+    """W/K from each wall node, then from the heater, to the surroundings."""
+    contact: float
+    """W/K from the heater to the last wall node."""
+    conductivity_at: Callable[[float], float]
+    beads: dict[str, float]
+    """The place of each wall channel's bead."""
+
+
+class Body:
+    def __init__(self, shape: Shape, kelvin: float) -> None:
+        self.shape = shape
+        self.kelvins = [kelvin] * len(shape.capacities)
+        self.rates = [0.0] * len(shape.capacities)
+        self._conductances = self._conductances_at(self.kelvins)
+
+    def follow_conductivity(self) -> None:
+        self._conductances = self._conductances_at(self.kelvins)
+
+    def _conductances_at(self, kelvins: Sequence[float]) -> list[float]:
+        shape = self.shape
+        cells = zip(pairwise(shape.places), pairwise(kelvins), strict=False)
+        return [*(shape.conductivity_at((a + b) / 2) / (far - near) for (near, far), (a, b) in cells), shape.contact]
+
+    def locate(self, channel: str) -> tuple[int, float]:
+        """The node on the surface side of a bead, and the bead's share of the way to the next."""
+        places, place = self.shape.places, self.shape.beads[channel]
+        node = min(max(bisect_right(places, place) - 1, 0), len(places) - 2)
+        return node, (place - places[node]) / (places[node + 1] - places[node])
+
+    def step(self, seconds: float, watts: float, flux: float, slope: float, surroundings: float) -> None:
+        """One implicit step, stable at any length. The surface loses `flux`, which grows by `slope` a kelvin."""
+        shape, kelvins, rates, conductances = self.shape, self.kelvins, self.rates, self._conductances
+        capacities, leaks = shape.capacities, shape.leaks
+        # From the heater down, all that lies behind a node is folded into one source and one conductance.
+        source, stiffness = watts, 0.0
+        folded: list[tuple[float, float]] = []
+        for node in range(len(conductances), 0, -1):
+            conductance, kelvin, leak = conductances[node - 1], kelvins[node], leaks[node]
+            flow = conductance * (kelvin - kelvins[node - 1])
+            total = stiffness + capacities[node] / seconds + leak + conductance
+            own, following = (source - flow - leak * (kelvin - surroundings)) / total, conductance / total
+            folded.append((own, following))
+            source, stiffness = flow + conductance * own, conductance * (1 - following)
+        source -= flux * shape.area + leaks[0] * (kelvins[0] - surroundings)
+        change = source / (stiffness + capacities[0] / seconds + leaks[0] + slope * shape.area)
+        kelvins[0] += change
+        rates[0] = change / seconds
+        for node, (own, following) in enumerate(reversed(folded), start=1):
+            change = own + following * change
+            kelvins[node] += change
+            rates[node] = change / seconds
+
+    def steady_power(self, wall: float, flux: float, surroundings: float) -> float:
+        """The heater power that holds the surface at `wall` while it loses `flux`."""
+        kelvin, flow = wall, flux * self.shape.area
+        for conductance, leak in zip(self._conductances, self.shape.leaks, strict=False):
+            flow += leak * (kelvin - surroundings)
+            kelvin += flow / conductance
+        return flow + self.shape.leaks[-1] * (kelvin - surroundings)

@@ -1,0 +1,40 @@
+"""Checks of what a rig file and the command line ask of the plant."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from ...config.channels import THERMAL_ROLES, Role
+from ...config.errors import InputError, Problem, suggest
+from ...config.rig import Rig
+from ..faults import PLANT_FAULTS, Fault
+
+
+def check_simulation(rig: Rig) -> Iterator[Problem]:
+    thermal = [name for name, channel in rig.measured.items() if channel.role in THERMAL_ROLES]
+    for name in rig.simulation.offsets:
+        if name not in thermal:
+            yield Problem(
+                f"simulation.offsets.{name}", f"No temperature channel has this name. {suggest(name, thermal)}"
+            )
+
+
+def aimed(faults: Iterable[Fault], rig: Rig) -> Iterator[Fault]:
+    """The plant's own faults, each with the channel that it strikes."""
+    for fault in faults:
+        if fault.name == "interlock-open":
+            yield _aim(fault, rig, "interlock", ("interlock",))
+        elif fault.name.endswith("-thermocouple"):
+            yield _aim(fault, rig, "temperature", THERMAL_ROLES)
+        elif fault.name in PLANT_FAULTS:
+            yield replace(fault, target=None)
+
+
+def _aim(fault: Fault, rig: Rig, kind: str, roles: tuple[Role, ...]) -> Fault:
+    names = [name for role in roles for name, channel in rig.measured.items() if channel.role == role]
+    if not names:
+        raise InputError(f"--fault {fault}: the rig has no {kind} channel. Add one, or choose another fault.")
+    if fault.target is not None and fault.target not in names:
+        raise InputError(
+            f'--fault {fault}: no {kind} channel is named "{fault.target}". {suggest(fault.target, names)}'
+        )
+    return replace(fault, target=fault.target or names[0])

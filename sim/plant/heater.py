@@ -1,0 +1,53 @@
+"""The test heater as its supply and its meters see it."""
+
+import math
+
+from ...config.rig import Rig
+from .chance import Chance
+
+_USUAL_RESISTANCE = 50.0
+_MAKERS_TOLERANCE = (0.97, 1.015)
+_TEMPERATURE_COEFFICIENT = 8e-5
+"""Per kelvin, for nickel-chromium wire."""
+_SHORT_SHARE = 0.02
+
+
+class Heater:
+    def __init__(self, rig: Rig, chance: Chance, kelvin: float) -> None:
+        bounds, nominal = rig.uncertainty, rig.heater.resistance or _USUAL_RESISTANCE
+        self._reading_factor = chance.factor("power-reading", bounds.power_reading)
+        self._range_error = chance.error("power-range", bounds.power_range)
+        self._by_resistance = not any(channel.role in ("power", "current") for channel in rig.measured.values())
+        if self._by_resistance:
+            # Power is worked out from the stated resistance, so that has to be as good as a wattmeter.
+            self._cold, self._coefficient = nominal * self._reading_factor, 0.0
+        else:
+            self._cold = nominal * chance.stream("resistance").uniform(*_MAKERS_TOLERANCE)
+            self._coefficient = _TEMPERATURE_COEFFICIENT
+        self._cold_kelvin = kelvin
+        self.setting = 0.0
+        self.drift = 1.0
+        self.broken = self.shorted = False
+        self.volts = self.amps = self.heat = 0.0
+        self.resistance = self._cold
+
+    def update(self, kelvin: float) -> None:
+        """Follows the setting, the faults and the wire's temperature."""
+        wire = self._cold * (1 + self._coefficient * (kelvin - self._cold_kelvin))
+        self.resistance = self._cold * _SHORT_SHARE if self.shorted else math.inf if self.broken else wire
+        self.volts = self.setting * self.drift
+        self.amps = self.volts / self.resistance
+        self.heat = 0.0 if self.broken else self.volts**2 / wire
+
+    def metered_watts(self) -> float:
+        return self.volts * self.amps * self._reading_factor + self._range_error
+
+    def metered_volts(self) -> float:
+        if self._by_resistance:
+            return math.sqrt(max(self.volts**2 + self._range_error * self._cold, 0.0)) if self.volts else 0.0
+        return self.volts * math.sqrt(self._reading_factor)
+
+    def metered_amps(self) -> float:
+        """With the metered volts this makes the metered watts, but where the error of range would swamp them."""
+        watts = self.volts * self.amps * self._reading_factor
+        return (watts + min(max(self._range_error, -watts), watts)) / self.metered_volts() if watts else 0.0

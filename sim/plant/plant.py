@@ -1,0 +1,110 @@
+"""The simulated rig as its instruments see it."""
+
+from collections.abc import Callable, Iterable
+
+from ...config import units
+from ...config.channels import THERMAL_ROLES, Channel, Source
+from ...config.clock import Clock
+from ...config.errors import RigError
+from ...config.rig import Rig
+from ..faults import Fault
+from .chance import Chance
+from .checks import aimed, check_simulation
+from .gauges import gauge
+from .pattern import unevenness
+from .state import State
+from .surface import Wetting
+from .thermometers import Thermometer, junction, probe
+
+
+class Plant:
+    """Catches up with the clock whenever it is used, by one thread at a time.
+
+    A channel is given by its name, or as its table in `rig.channels`.
+    """
+
+    def __init__(self, rig: Rig, clock: Clock, seed: int = 0, faults: Iterable[Fault] = ()) -> None:
+        if problems := list(check_simulation(rig)):
+            raise RigError(rig.name, problems)
+        self._now = clock.now
+        chance = Chance(seed, rig.uncertainty.coverage)
+        self._state = state = State(rig, chance, clock.now(), aimed(faults, rig))
+        uneven, cold_end = unevenness(rig, chance), junction(rig, state, chance)
+        self._names = {id(channel): name for name, channel in rig.measured.items()}
+        self._thermometers: dict[str, Thermometer] = {}
+        self._readers: dict[str, Callable[[float], float]] = {}
+        for name, channel in rig.measured.items():
+            if channel.role in THERMAL_ROLES or units.measures(channel.raw_unit or "V", units.TEMPERATURE):
+                thermometer = Thermometer(name, rig, state, chance, probe(name, rig, state, uneven), cold_end)
+                self._thermometers[name], self._readers[name] = thermometer, thermometer.read
+            else:
+                self._readers[name] = gauge(name, rig, state, chance)
+
+    def set_voltage(self, volts: float) -> None:
+        """Across the heater; 0 is off."""
+        state = self._state
+        if volts != state.heater.setting:
+            state.step_to(self._catch_up())
+            state.heater.setting = volts
+            state.step_to(state.time)
+
+    def set_auxiliary(self, source: Source, on: bool) -> None:
+        self._catch_up()
+        self._state.pool.switch(source, on)
+
+    @property
+    def volts(self) -> float:
+        self._catch_up()
+        return self._state.heater.volts
+
+    @property
+    def amps(self) -> float:
+        self._catch_up()
+        return self._state.heater.amps
+
+    @property
+    def watts(self) -> float:
+        return self.volts * self._state.heater.amps
+
+    def read(self, channel: str | Channel) -> float:
+        """What an ideal instrument would return, in the channel's raw unit. NaN is an open circuit."""
+        return self._readers[self._name(channel)](self._catch_up())
+
+    def terminal_volts(self, channel: str | Channel) -> float:
+        """The voltage of a thermal channel's thermocouple, whatever its raw unit."""
+        return self._thermometers[self._name(channel)].terminal_volts(self._catch_up())
+
+    def kelvin(self, channel: str | Channel) -> float:
+        """The temperature that a thermal channel's sensor reports, whatever its raw unit."""
+        return self._thermometers[self._name(channel)].kelvin(self._catch_up())
+
+    def truth(self, start: float, end: float) -> dict[str, float]:
+        """The true steady values of a point that was averaged between these times."""
+        self._catch_up()
+        return self._state.history.truth(start, end)
+
+    @property
+    def peak_flux(self) -> float:
+        return self._state.surface.curve.peak_flux
+
+    @property
+    def onset_flux(self) -> float:
+        """The heat flux at which the whole surface starts to boil on the way up, in the pool as it is now."""
+        pool, surface = self._state.pool, self._state.surface
+        wetting = Wetting(pool.kelvin, pool.saturation, 0.0, surface.curve.overshoot, 0.0)
+        return surface.flux(pool.saturation + surface.curve.onset, wetting)[0]
+
+    @property
+    def crisis_at(self) -> float | None:
+        """When vapour first began to blanket the wall."""
+        self._catch_up()
+        return self._state.crisis_at
+
+    def _name(self, channel: str | Channel) -> str:
+        return channel if isinstance(channel, str) else self._names[id(channel)]
+
+    def _catch_up(self) -> float:
+        time, state = self._now(), self._state
+        if time >= state.due:
+            state.advance(time)
+        return max(time, state.time)

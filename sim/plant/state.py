@@ -1,0 +1,158 @@
+"""Heater, section, surface and pool, stepped together through time."""
+
+import math
+from collections.abc import Iterable
+
+from ...config.rig import Rig
+from ...config.section import Bore
+from ..faults import Fault
+from .body import Body
+from .chance import Chance
+from .curve import boiling_curve
+from .heater import Heater
+from .pool import Pool, stated
+from .shapes import true_shape
+from .surface import Surface, Wetting
+from .truth import History, Moment
+
+_LONG_STEP, _SHORT_STEP = 0.5, 0.05
+_BRISK = 0.4
+"""K/s at the surface, above which steps are short."""
+_SLOW_TICK = 1.0
+_ROOM = 296.15
+_FLUTTER_TIME = 2.0
+_PATCHY_SHARE = 0.15
+"""Boiling is plain to see at one end once it carries this share of the heat."""
+_FOULING_RATE, _FOULING_MOST, _COOLING_TIME = 0.3, 1000.0, 20.0
+_POOL_RATE, _POOL_MOST = 0.2, 100.0
+_PRESSURE_RATE, _PRESSURE_MOST = 0.005, 4.0
+_DRIFT_RATE, _DRIFT_MOST = 0.02, 3.0
+_DRAIN_RATE = 0.001
+
+
+class State:
+    """The truth at `time`. The steps depend on what is switched and when, never on what is read."""
+
+    def __init__(self, rig: Rig, chance: Chance, time: float, faults: Iterable[Fault]) -> None:
+        self.time = time
+        self.pool = pool = Pool(rig, chance, time)
+        self.heater = Heater(rig, chance, pool.kelvin)
+        self.body = Body(true_shape(rig, chance, pool.kelvin), pool.kelvin)
+        subcooling = 0.0 if rig.pool.temperature is None else pool.saturation - pool.kelvin
+        self.surface = Surface(boiling_curve(rig, pool.surface_pressure, subcooling, chance))
+        self.ambient = stated(rig, "ambient") or getattr(rig.section, "ambient", _ROOM)
+        self._immersed = isinstance(rig.section, Bore)
+        self.history = History(self.body, self.surface)
+        self.crisis_at: float | None = None
+        self.causes = (0.0, 0.0, 0.0, 0.0)
+        """What makes the wall uneven, in the order of `Unevenness`."""
+        self.detached: tuple[list[float], list[float], tuple[float, float, float, float]] | None = None
+        """The temperatures, rates and causes that detached sensors go on reading."""
+        self.flutter = 0.0
+        """K that the bubbles add to the whole wall at this moment."""
+        self._flutter_size, self._bubbling = rig.simulation.noise, 0.0
+        self._draw = chance.stream("flutter").gauss
+        self._fouling = 0.0
+        self._ahead = sorted(faults, key=lambda fault: -fault.time)
+        self.struck: dict[Fault, float] = {}
+        """The faults that have struck, each with the seconds of heating since."""
+        self._active: set[str] = set()
+        self._next_tick = self.due = time
+        # A rod that loses heat sideways starts with its gradient in place.
+        for _ in range(30):
+            flux, slope, _ = self.surface.flux(self.body.kelvins[0], self._wetting())
+            self.body.step(1e5, 0.0, flux, slope, self.surroundings)
+        self.step_to(time)
+
+    @property
+    def surroundings(self) -> float:
+        """What the section leaks heat to."""
+        return self.pool.kelvin if self._immersed else self.ambient
+
+    def advance(self, time: float) -> None:
+        """Takes the steps that end by `time`."""
+        while self.due <= time:
+            self.step_to(self.due)
+
+    def step_to(self, time: float) -> None:
+        """One step, which may be cut short so that something can be switched at its end."""
+        seconds, self.time = time - self.time, time
+        body, heater = self.body, self.heater
+        if seconds > 1e-9:
+            self._exchange_heat(seconds)
+            if self._active:
+                self._worsen(seconds)
+        while self._ahead and self._ahead[-1].time <= time:
+            self._strike(self._ahead.pop())
+        heater.update(body.kelvins[-1])
+        if time >= self._next_tick:
+            self._next_tick = time + _SLOW_TICK
+            self.pool.follow_weather(time)
+            body.follow_conductivity()
+            pool = self.pool
+            watts = heater.volts * heater.amps
+            moment = Moment(time, watts, heater.heat, pool.pressure, self.surroundings, self._fouling, *self._wetting())
+            self.history.note(moment)
+        self.due = time + (_SHORT_STEP if abs(body.rates[0]) > _BRISK else _LONG_STEP)
+        if self._ahead:
+            self.due = min(self.due, self._ahead[-1].time)
+
+    def _wetting(self) -> Wetting:
+        pool, surface = self.pool, self.surface
+        return Wetting(pool.kelvin, pool.saturation, pool.stirring, surface.overshoot, surface.blanket)
+
+    def _exchange_heat(self, seconds: float) -> None:
+        body, surface, pool, heat = self.body, self.surface, self.pool, self.heater.heat
+        before = body.kelvins[0]
+        flux, slope, boiling_flux = surface.flux(before - self._fouling, self._wetting())
+        body.step(seconds, heat, flux, slope, self.surroundings)
+        superheat = body.kelvins[0] - self._fouling - pool.saturation
+        if flux >= surface.curve.peak_flux and body.kelvins[0] > before and heat:
+            self._blanket()
+        surface.step(seconds, superheat, heat > 0)
+        flux += slope * (body.kelvins[0] - before)
+        pool.step(seconds, flux * body.shape.area)
+
+        boiling = min(boiling_flux / (_PATCHY_SHARE * flux), 1.0) if flux > 0 else 0.0
+        superheat = max(superheat, 0.0) * (1 - surface.blanket)
+        self.causes = (flux, superheat * (1 - boiling), superheat * boiling, surface.overshoot * boiling)
+        kept = math.exp(-seconds / _FLUTTER_TIME)
+        self._bubbling = kept * self._bubbling + self._draw(0.0, math.sqrt(1 - kept * kept))
+        self.flutter = self._flutter_size * boiling * self._bubbling
+
+    def _blanket(self) -> None:
+        self.surface.blanketed = True
+        if self.crisis_at is None:
+            self.crisis_at = self.time
+
+    def _strike(self, fault: Fault) -> None:
+        self.struck.setdefault(fault, 0.0)
+        self._active.add(fault.name)
+        self.heater.broken = "open-heater" in self._active
+        self.heater.shorted = "shorted-heater" in self._active
+        if fault.name == "detached-sensors" and not self.detached:
+            self.detached = (self.body.kelvins.copy(), [0.0] * len(self.body.rates), self.causes)
+        self._worsen(0.0)
+
+    def _worsen(self, seconds: float) -> None:
+        """Lets the faults that have struck run their course."""
+        active, pool, heater = self._active, self.pool, self.heater
+        heated = heater.heat > 0
+        for fault, heated_for in self.struck.items():
+            self.struck[fault] = heated_for + seconds if heated else heated_for * (1 - seconds / _COOLING_TIME)
+        if "crisis" in active and heated:
+            active.remove("crisis")
+            self._blanket()
+        if "hot-wall" in active:
+            growth = _FOULING_RATE if heated else -self._fouling / _COOLING_TIME
+            self._fouling = min(self._fouling + growth * seconds, _FOULING_MOST)
+        if "hot-pool" in active and pool.warming < _POOL_MOST:
+            pool.warm(_POOL_RATE * seconds)
+        if "over-pressure" in active:
+            pool.pressure_factor = min(pool.pressure_factor + _PRESSURE_RATE * seconds, _PRESSURE_MOST)
+        if "power-drift" in active and heated:
+            heater.drift = min(heater.drift + _DRIFT_RATE * seconds, _DRIFT_MOST)
+        if "low-level" in active:
+            pool.level = max(pool.level - _DRAIN_RATE * seconds, 0.0)
+            if not pool.level and heated:
+                self._blanket()

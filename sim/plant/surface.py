@@ -1,0 +1,77 @@
+"""The boiling surface, which remembers: convection, patchy and developed boiling, and the vapour blanket."""
+
+from typing import NamedTuple
+
+from .curve import BoilingCurve
+
+_SPREAD_TIME = 8.0
+"""Seconds for boiling to spread from the first burst over the whole surface."""
+_BLANKET_TIME = 0.5
+_REWET_TIME = 5.0
+_FILM_COEFFICIENT = 200.0
+"""W/(m² K) through a vapour film, of the order that Bromley's correlation gives."""
+_LEIDENFROST_RATIO = 4.0
+"""The film cannot collapse above this multiple of the superheat at the peak flux."""
+_STIRRING = 0.05
+"""K. The auxiliary heaters' currents help a wall as a pool this much cooler would, and count for less in boiling."""
+
+
+class Wetting(NamedTuple):
+    """The state of the surface and of the liquid at it: all that sets the heat flux at a wall temperature."""
+
+    pool: float
+    saturation: float
+    stirring: float
+    """0 to 1."""
+    overshoot: float
+    """How far the boiling curve now lies to the right of the developed one."""
+    blanket: float
+    """The share of the surface under vapour."""
+
+
+class Surface:
+    def __init__(self, curve: BoilingCurve) -> None:
+        self.curve = curve
+        self.overshoot = curve.overshoot
+        self.blanket = 0.0
+        self.blanketed = False
+        self._burst = False
+        self._convection, self._boiling = curve.convection.flux, curve.boiling.flux
+        self._leidenfrost = _LEIDENFROST_RATIO * curve.boiling.kelvin(curve.peak_flux)
+
+    def flux(self, wall: float, wetting: Wetting) -> tuple[float, float, float]:
+        """The heat flux from a wall at that temperature, its slope, and the part of it that boiling adds."""
+        pool, saturation, stirring, overshoot, blanket = wetting
+        excess, superheat = wall - pool, wall - saturation
+        flux, slope = self._convection(excess + stirring * _STIRRING * excess / (abs(excess) + 1))
+        added = 0.0
+        if superheat > overshoot:
+            boiling, boiling_slope = self._boiling(superheat - overshoot)
+            saturated, saturated_slope = self._convection(superheat)
+            if boiling > saturated:
+                added = boiling - saturated
+                flux += added
+                slope = max(slope + boiling_slope - saturated_slope, 0.0)
+        if flux >= self.curve.peak_flux:
+            flux, slope = self.curve.peak_flux, 0.0
+        if blanket:
+            film = min(_FILM_COEFFICIENT * superheat, flux)
+            return flux + blanket * (film - flux), slope + blanket * (_FILM_COEFFICIENT - slope), added * (1 - blanket)
+        return flux, slope, added
+
+    def step(self, seconds: float, superheat: float, heated: bool) -> None:
+        """Lets boiling spread or die out, and a blanket form or collapse."""
+        curve = self.curve
+        if superheat >= curve.onset:
+            self._burst = True
+        elif superheat < curve.extinction:
+            self._burst = False
+        if self._burst:
+            self.overshoot = max(self.overshoot - curve.overshoot * seconds / _SPREAD_TIME, 0.0)
+        else:
+            self.overshoot = curve.overshoot
+        if self.blanketed:
+            self.blanket = min(self.blanket + seconds / _BLANKET_TIME, 1.0)
+            self.blanketed = heated or superheat > self._leidenfrost
+        elif self.blanket:
+            self.blanket = max(self.blanket - seconds / _REWET_TIME, 0.0)
