@@ -1,0 +1,28 @@
+"""`boilrig recover`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(run: Annotated[Path, typer.Argument(metavar="RUN.h5", help="The run file, or its journal.")]) -> None:
+    """Build the run file from a journal that was left behind."""
+    from ...config.errors import BoilrigError
+    from ..store.claim import claim
+    from ..store.frames import journal_path, run_path
+    from ..store.run import open_run
+    from ..store.runfile import recover_run
+
+    run = run_path(run)
+    with claim(run):
+        recovery = recover_run(run)
+    built = open_run(run)
+    done = "written" if recovery.written else "is up to date"
+    typer.echo(f"{run} {done}: {built.point_count} points, {built.scan_count} scans, status {recovery.status}.")
+    heater = [event.data.get("on") for event in built.log if event.kind == "heater"]
+    if heater and heater[-1] is not False and not built.simulated:
+        typer.echo("The record does not show that the heater was switched off. Check the supply.", err=True)
+    if recovery.damage:
+        places = [f"{journal_path(run)}: {text}" for text in recovery.damage[:20]]
+        raise BoilrigError("\n".join([*places, "All that could be read is in the run file. The journal is kept."]))

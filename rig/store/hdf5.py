@@ -1,0 +1,146 @@
+"""Opens HDF5 files through Python's own file objects.
+
+That keeps file names away from the library, which mangles some on Windows, and keeps failed writes away from it too:
+after one it can crash the process.
+"""
+
+import io
+import os
+from collections.abc import Callable, Generator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ...config.errors import BoilrigError, InputError
+from . import disk
+from .frames import journal_path
+
+h5py: Any = import_module("h5py")
+
+FORMAT = "boilrig-run"
+FORMAT_VERSION = 1
+POINT_COLUMNS: dict[str, type] = {
+    "step": int,
+    "direction": str,
+    "status": str,
+    "start_s": float,
+    "settled_after_s": float,
+    "power_W": float,
+    "heat_flux_W_m2": float,
+    "wall_C": float,
+    "pool_C": float,
+    "saturation_C": float,
+    "superheat_K": float,
+    "htc_W_m2K": float,
+}
+"""What even a run without points has."""
+
+
+class _ForgivingFile(io.FileIO):
+    """Once a write has failed, keeps the rest in memory and lets the library believe that all is well."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self._error: OSError | None = None
+        self._unwritten: list[tuple[int, bytes]] = []
+
+    def write(self, data: Any, /) -> int:
+        view, start = memoryview(data).cast("B"), self.tell()
+        if self._error is None:
+            try:
+                disk.write_all(self.fileno(), view)
+            except OSError as error:
+                self._error = error.with_traceback(None)
+        if self._error is not None:
+            self._unwritten.append((start, bytes(view)))
+            self.seek(start + len(view))
+        return len(view)
+
+    def readinto(self, buffer: Any, /) -> int:
+        view, start = memoryview(buffer).cast("B"), self.tell()
+        view[:] = bytes(len(view))
+        try:
+            super().readinto(view)
+        except OSError as error:
+            self._error = self._error or error.with_traceback(None)
+        for at, data in self._unwritten:
+            low, high = max(at, start), min(at + len(data), start + len(view))
+            if low < high:
+                view[low - start : high - start] = data[low - at : high - at]
+        return len(view)
+
+    def truncate(self, size: int | None = None, /) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._error = self._error or error
+            return size or 0
+
+    def check(self) -> None:
+        if self._error is not None:
+            raise self._error
+
+
+@contextmanager
+def writing(run: Path, *, replace: bool) -> Generator[tuple[Any, Callable[[], None]]]:
+    """A new file that takes the name `run` once it is whole, and a call that raises if a write has failed."""
+    draft = disk.draft_path(run)
+    try:
+        with _ForgivingFile(draft) as target:
+            # The format of HDF5 1.8 has checksums on its own structures, and every MATLAB since 2011 reads it.
+            with h5py.File(target, "w", libver=("v108", "v108"), rdcc_nbytes=0) as file:
+                yield file, target.check
+            target.check()
+            disk.sync(target.fileno())
+        disk.put_in_place(draft, run, replace=replace)
+    except OSError as error:
+        kept = journal_path(run).exists()
+        cure = "The journal is kept: make room, then use boilrig recover." if kept else "Choose another place."
+        raise BoilrigError(f"{run}: cannot be written: {disk.cause(error)}. {cure}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def reading(run: Path) -> Generator[Any]:
+    """An open run file. Whatever goes wrong while it is read becomes one message."""
+    if not os.path.isfile(run):
+        raise InputError(_why_absent(run))
+    try:
+        source = disk.open_shared(run)
+    except OSError as error:
+        raise InputError(f"{run}: cannot be read: {disk.cause(error)}.") from None
+    try:
+        with source, h5py.File(source, "r", rdcc_nbytes=0) as file:
+            _check_format(run, file)
+            yield file
+    except BoilrigError:
+        raise
+    except Exception as error:  # the library raises half a dozen kinds, by where the damage lies
+        if "signature not found" in str(error):
+            cure = "Leave off .journal." if run.suffix == ".journal" else "Logs come in through boilrig import."
+            raise InputError(f"{run}: is not an HDF5 file, so it is no boilrig run file. {cure}") from None
+        raise InputError(f"{run}: is damaged or incomplete ({disk.cause(error)}). Restore it from a copy.") from None
+
+
+def _check_format(run: Path, file: Any) -> None:
+    if str(file.attrs.get("format")) != FORMAT:
+        raise InputError(f"{run}: is an HDF5 file, but no boilrig run file. Logs come in through boilrig import.")
+    if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+        raise InputError(
+            f"{run}: is a run file of format {version}, and this boilrig reads format {FORMAT_VERSION}. "
+            "Upgrade boilrig."
+        )
+
+
+def _why_absent(run: Path) -> str:
+    if os.path.exists(run):
+        return f"{run}: is not a file. Give the name of a run file."
+    if os.path.exists(journal_path(run)):
+        return (
+            f"{run}: has only its journal so far. If the run is going on, look at it with boilrig watch; "
+            "if it was cut short, build the run file with boilrig recover."
+        )
+    return f"{run}: there is no such run file."
