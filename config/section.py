@@ -126,6 +126,8 @@ class Block(Body):
     """The cross-section, in place of a diameter or a width. Where a shape matters it is taken as a square."""
     model: Literal["line", "fin"] = "line"
     """Temperature against depth: a straight line, or that of a rod which loses heat from its side."""
+    heat_flux: Literal["gradient", "power"] = "gradient"
+    """From the fitted gradient, or the electrical power over the area, which takes no heat as lost."""
     weights: Literal["uncertainty", "equal"] = "uncertainty"
     """Whether the fit trusts a bead less when its channel states a larger `uncertainty`."""
     insulated_length: Distance = 0.0

@@ -11,6 +11,8 @@ _Kelvin = Annotated[float, quantity(units.TEMPERATURE_DIFFERENCE), NOT_NEGATIVE]
 
 
 class Uncertainty(Table):
+    """The defaults describe a careful rig with calibrated thermocouples."""
+
     coverage: Annotated[Number, Field(gt=0)] = 2.0
     """2 for 95 % bounds, 1 for standard uncertainties."""
     thermocouple: _Kelvin = 0.1
@@ -20,11 +22,20 @@ class Uncertainty(Table):
     reference: _Kelvin = 0.02
     """The reference junction, common to the thermocouples read as volts."""
     position: Distance = 5e-5
+    """The radius or depth of a bead, independent from bead to bead."""
     conductivity: Fraction = 0.02
+    """Of the section."""
     dimensions: Distance = 5e-5
     """Each diameter, width and heated length."""
     power_reading: Fraction = 0.002
+    """The part of the power's error that grows with the reading, however power is measured."""
     power_range: Annotated[float, quantity(units.POWER), NOT_NEGATIVE] = 0.05
+    """The part that does not: a wattmeter's percentage of range, in watts."""
+    resistance: Fraction = 0.02
+    """Of the heater, where power comes from its resistance and a voltage or a current alone."""
     pressure: Annotated[float, quantity(units.PRESSURE), NOT_NEGATIVE] = 100.0
+    """The barometer, or the pressure given as a constant."""
     level: Distance = 0.005
+    """The height of liquid above the boiling surface."""
     loss: Fraction = 0.2
+    """Of a bore's `loss_conductance`, or of a rod's `side_coefficient`."""

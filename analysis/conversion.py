@@ -1,0 +1,103 @@
+"""Raw readings to SI: units, scales, thermocouples with their junction, offsets and the calibration."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..config.calibration import Correction
+from ..config.channels import DIMENSIONS, THERMAL_ROLES, Channel
+from ..config.rig import Rig
+from ..config.units import TEMPERATURE
+from .arithmetic import mean
+from .arrays import Floats
+from .thermocouples import emf, temperature
+
+OVERLOAD = 1e30
+"""Instruments send about 9.9e37, of either sign, for an overload or an open sensor."""
+COLD_END = 298.15
+"""Where one end of a differential thermocouple is taken to be, in K."""
+
+
+def thermocouple_type(rig: Rig, channel: Channel) -> str | None:
+    """The letter of a thermocouple that is read as a voltage; None for any other channel."""
+    return channel.type or rig.thermocouples.type if channel.is_thermocouple_voltage else None
+
+
+def constants(rig: Rig) -> dict[str, float]:
+    """The channels that have a `value` in place of readings, in SI."""
+    given = ((name, channel, channel.constant) for name, channel in rig.channels.items())
+    return {name: value + channel.shift for name, channel, value in given if value is not None}
+
+
+class Converter:
+    """Converts the measured channels of a rig. What cannot be a reading becomes NaN."""
+
+    def __init__(self, rig: Rig, corrections: Mapping[str, Correction]) -> None:
+        channels = list(rig.measured.values())
+        self._places = {name: place for place, name in enumerate(rig.measured)}
+        self._table = rig.thermocouples.table
+        self._scales = np.array([channel.gain[0] for channel in channels])
+        self._zeros = np.array([channel.gain[1] for channel in channels])
+        self._shifts = np.array([channel.shift for channel in channels])
+        self._floors = np.array([0 if DIMENSIONS.get(each.role) is TEMPERATURE else -np.inf for each in channels])
+
+        self._offsets = np.zeros(len(channels))
+        self._curves: dict[int, tuple[Floats, Floats]] = {}
+        for name, place in self._places.items():
+            if name in corrections and channels[place].role in THERMAL_ROLES:
+                self._offsets[place] = corrections[name].offset
+                if corrections[name].curve:
+                    read, true = np.array(corrections[name].curve).T
+                    self._curves[place] = read, true - read
+
+        kinds = [(thermocouple_type(rig, channel), channel.role == "loss") for channel in channels]
+        self._couples = {
+            (letter, differential): np.flatnonzero([kind == (letter, differential) for kind in kinds])
+            for letter, differential in kinds
+            if letter
+        }
+        reference = rig.thermocouples.reference
+        fixed = constants(rig).get(reference) if isinstance(reference, str) else reference
+        self._fixed_junction = math.nan if fixed is None else fixed
+        self._junction_place = self._places.get(reference) if isinstance(reference, str) else None
+
+    def by_channel(self, raw: Floats | Sequence[float]) -> Floats:
+        """SI values with a row for each channel, from one raw scan or from a row for each scan."""
+        values = np.array(np.asarray(raw).T, dtype=float, order="C")
+        if len(values) != len(self._places):
+            raise ValueError(f"A scan of this rig has {len(self._places)} readings, not {len(values)}.")
+        by_scan = values.T  # a view, along which the constants of the channels broadcast
+        by_scan[np.abs(by_scan) > OVERLOAD] = np.nan
+        by_scan *= self._scales
+        by_scan += self._zeros
+        junction = self._junction(values)
+        for (letter, differential), places in self._couples.items():
+            cold = COLD_END if differential else junction
+            kelvin = temperature(values[places] + emf(cold, letter, self._table), letter, self._table)
+            values[places] = kelvin - COLD_END if differential else kelvin
+        by_scan += self._shifts
+        for place, curve in self._curves.items():
+            values[place] += np.interp(values[place], *curve)
+        by_scan += self._offsets
+        by_scan[by_scan <= self._floors] = np.nan
+        return values
+
+    def one(self, name: str, raw: float, scan: Sequence[float] | None) -> float:
+        """One reading in SI. A measured junction is taken from `scan`."""
+        readings = [math.nan] * len(self._places) if scan is None else list(scan)
+        readings[self._places[name]] = raw
+        return float(self.by_channel(readings)[self._places[name]])
+
+    def junction(self, values: Floats) -> float:
+        """The mean temperature of the reference junction, from converted values with a row for each channel."""
+        return self._fixed_junction if self._junction_place is None else mean(values[self._junction_place].tolist())
+
+    def _junction(self, scaled: Floats) -> float | Floats:
+        """The junction's channel is finished ahead of the thermocouples, which need it."""
+        if (place := self._junction_place) is None:
+            return self._fixed_junction
+        kelvin = scaled[place] + self._shifts[place]
+        if place in self._curves:
+            kelvin = kelvin + np.interp(kelvin, *self._curves[place])
+        return np.where(kelvin > 0, kelvin + self._offsets[place], np.nan)

@@ -1,0 +1,105 @@
+"""What a rig file must say for its readings to be reduced."""
+
+from collections.abc import Iterator
+
+from ...config.channels import Channel, Role
+from ...config.errors import InputError, Problem
+from ...config.rig import Rig
+from ...config.section import Block, Bore
+from ..fluids import get_fluid
+from ..saturation import AYUB_FITS
+from .power import power_methods
+
+_FIN_KEYS = ("insulated_length", "ambient", "side_coefficient")
+
+
+def check_reduction(rig: Rig) -> Iterator[Problem]:
+    """A rig without channels passes: it can still describe a table of points."""
+    if not rig.channels:
+        return
+    yield from _channels(rig)
+    for table, check in (("section", _section), ("fluid", _saturation)):
+        if table in rig.model_fields_set:  # a table that could not be read has been reported already
+            yield from check(rig)
+
+
+def _used(rig: Rig, role: Role) -> list[Channel]:
+    return [channel for channel in rig.with_role(role).values() if channel.exclude is None]
+
+
+def _channels(rig: Rig) -> Iterator[Problem]:
+    if not _used(rig, "wall"):
+        yield Problem("channels", 'A point needs a channel with the role "wall" that is not excluded.')
+    for name, channel in rig.channels.items():
+        if channel.exclude is not None and not channel.exclude.strip():
+            yield Problem(f"channels.{name}.exclude", 'Give the reason, such as "loose in its hole".')
+        elif channel.exclude is not None and name == rig.thermocouples.reference:
+            message = "The thermocouples need their junction. Give thermocouples.reference a temperature first."
+            yield Problem(f"channels.{name}.exclude", message)
+        if channel.group is not None and channel.role not in ("wall", "pool"):
+            yield Problem(f"channels.{name}.group", "Only wall and pool channels are averaged in groups.")
+    for step, reason in rig.exclude.points.items():
+        if step < 1 or not reason.strip():
+            yield Problem(f"exclude.points.{step}", 'Give a step from 1 on and the reason, as in 3 = "pool cooled".')
+
+
+def _section(rig: Rig) -> Iterator[Problem]:
+    section = rig.section
+    if not power_methods(rig) and not (isinstance(section, Block) and section.heat_flux == "gradient"):
+        if _used(rig, "voltage") or _used(rig, "current"):
+            yield Problem("heater.resistance", "Power needs both a voltage and a current channel, or this resistance.")
+        else:
+            yield Problem("channels", "The heat flux needs a power channel, or a voltage and a current channel.")
+    if isinstance(section, Bore):
+        if section.loss_conductance and not _used(rig, "loss"):
+            message = 'The loss needs a channel with the role "loss": the temperature difference across the insulation.'
+            yield Problem("section.loss_conductance", message)
+        if _used(rig, "loss") and "loss_conductance" not in section.model_fields_set:
+            yield Problem("section.loss_conductance", 'The loss channel needs this conductance, such as "0.05 W/K".')
+    if isinstance(section, Block):
+        yield from _block(section, [bead.depth for bead in _used(rig, "wall")])
+
+
+def _block(block: Block, given: list[float | None]) -> Iterator[Problem]:
+    if block.model == "line":
+        for key in _FIN_KEYS:
+            if key in block.model_fields_set:
+                yield Problem(f"section.{key}", 'Only the fin model uses this. Add model = "fin", or take it out.')
+    elif block.heat_flux == "power":
+        yield Problem(
+            "section.heat_flux", "The fin model is for a rod that loses heat, so its flux is not the power's."
+        )
+    depths = {round(depth, 7) for depth in given if depth is not None}
+    if not given or None in given:
+        return
+    if block.model == "line" and block.heat_flux == "gradient" and len(depths) < 2:
+        yield Problem("section.heat_flux", 'A gradient needs beads at two depths. With one, set heat_flux = "power".')
+    if block.model == "fin":
+        if len(depths) < (3 if block.side_coefficient is None else 2):
+            yield Problem("section.model", "The fin model needs beads at three depths, or two and a side_coefficient.")
+        elif max(depths) <= block.insulated_length:
+            yield Problem("section.insulated_length", 'No bead lies below the insulation. Use model = "line".')
+
+
+def _saturation(rig: Rig) -> Iterator[Problem]:
+    method = rig.fluid.saturation
+    if method == "pool":
+        if not _used(rig, "pool"):
+            yield Problem("fluid.saturation", 'Saturation from the pool needs a channel with the role "pool".')
+        if rig.pool.temperature is not None:
+            yield Problem("fluid.saturation", 'A subcooled pool cannot stand for saturation. Use "reference".')
+        return
+    if not _used(rig, "pressure"):
+        yield Problem(
+            "channels",
+            'The saturation temperature needs a pressure: measure it, add barometer = { role = "pressure", '
+            'value = "101.3 kPa" }, or set saturation = "pool" under [fluid].',
+        )
+    try:
+        fluid = get_fluid(rig.fluid)
+    except InputError:  # the check of the fluid reports it
+        return
+    if method != "reference" and fluid.name not in AYUB_FITS:
+        yield Problem("fluid.saturation", f'Ayub fitted water and R-113 only. For {fluid.name} use "reference".')
+    elif (rig.fluid.level or _used(rig, "level")) and "liquid_density" not in fluid.properties:
+        yield Problem("fluid.properties.liquid_density", f"The head of liquid needs the density of {fluid.name}.")

@@ -1,0 +1,105 @@
+"""The measurement model: from the channels in SI to the quantities of a point."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, get_args
+
+from ...config.calibration import Correction
+from ...config.channels import THERMAL_ROLES, Role
+from ...config.rig import Rig
+from ..arithmetic import Value, mean, ratio
+from ..saturation import Saturation
+from ..sections import Surface, make_wall
+from ..uncertainty import Errors, no_errors
+from .power import PowerMethod, electrical_power
+
+
+class State(NamedTuple):
+    """The rig at one scan, at many, or on the mean of a point's scans."""
+
+    power: Value
+    surface: Surface
+    pool: Value
+    saturation: Value
+    barometer: Value
+    level: Value
+
+
+def input_names(rig: Rig) -> list[str]:
+    """The order of a model's inputs: the channels of a scan, then the constants."""
+    measured = rig.measured
+    return [*measured, *(name for name in rig.channels if name not in measured)]
+
+
+def sensor_bounds(rig: Rig, corrections: Mapping[str, Correction]) -> dict[str, float]:
+    """The bound on each temperature sensor's own error: from its calibration, its channel or `[uncertainty]`."""
+    bounds: dict[str, float] = {}
+    for name, channel in rig.with_role(*THERMAL_ROLES).items():
+        left = corrections.get(name, Correction()).standard_uncertainty
+        stated = channel.uncertainty or rig.uncertainty.thermocouple
+        bounds[name] = stated if left is None else left * rig.uncertainty.coverage
+    return bounds
+
+
+class Model:
+    """Its inputs are in the order of `input_names`, with NaN for a channel that is missing or left out."""
+
+    def __init__(self, rig: Rig, corrections: Mapping[str, Correction], errors: Errors = no_errors) -> None:
+        self.saturation = Saturation(rig.fluid)
+        self._wall = make_wall(rig, sensor_bounds(rig, corrections), errors)
+        self._resistance, self._level = rig.heater.resistance, rig.fluid.level
+        self._barometer_error = errors("pressure", "", rig.uncertainty.pressure)
+        self._level_error = errors("level", "", rig.uncertainty.level)
+
+        places = {name: place for place, name in enumerate(input_names(rig))}
+        self._places = {role: [places[name] for name in rig.with_role(role)] for role in get_args(Role)}
+        self._measures_level = any(channel.exclude is None for channel in rig.with_role("level").values())
+        self._wall_groups: dict[str, list[int]] = {}
+        for number, bead in enumerate(rig.with_role("wall").values()):
+            if bead.group is not None:
+                self._wall_groups.setdefault(bead.group, []).append(number)
+        self._pool_groups: dict[str, list[int]] = {}
+        for name, channel in rig.with_role("pool").items():
+            if channel.group is not None:
+                self._pool_groups.setdefault(channel.group, []).append(places[name])
+
+    def mean_of(self, role: Role, inputs: Sequence[Value]) -> Value:
+        return mean([inputs[place] for place in self._places[role]])
+
+    def electrical(self, inputs: Sequence[Value]) -> tuple[Value, Value, Value]:
+        """What the power, voltage and current channels read."""
+        return self.mean_of("power", inputs), self.mean_of("voltage", inputs), self.mean_of("current", inputs)
+
+    def power(self, method: PowerMethod | None, electrical: tuple[Value, Value, Value]) -> Value:
+        return electrical_power(method, *electrical, self._resistance)
+
+    def state(self, inputs: Sequence[Value], power: Value) -> State:
+        beads = [inputs[place] for place in self._places["wall"]]
+        surface = self._wall.surface(beads, power, self.mean_of("loss", inputs), self.mean_of("ambient", inputs))
+        pool = self.mean_of("pool", inputs)
+        barometer = self.mean_of("pressure", inputs) + self._barometer_error
+        level = (self.mean_of("level", inputs) if self._measures_level else self._level) + self._level_error
+        return State(power, surface, pool, self.saturation.temperature(barometer, level, pool), barometer, level)
+
+    def quantities(self, inputs: Sequence[Value], state: State) -> dict[str, Value]:
+        """The point columns that follow from the readings, with temperatures still in kelvin."""
+        flux, wall, saturation = state.surface.heat_flux, state.surface.wall, state.saturation
+        quantities = {
+            "power_W": state.power,
+            "heat_flux_W_m2": flux,
+            "wall_C": wall,
+            "pool_C": state.pool,
+            "saturation_C": saturation,
+            "superheat_K": wall - saturation,
+            "htc_W_m2K": ratio(flux, wall - saturation),
+            "subcooling_K": saturation - state.pool,
+            "pool_htc_W_m2K": ratio(flux, wall - state.pool),
+            **state.surface.columns,
+        }
+        for group, beads in self._wall_groups.items():
+            local = mean([state.surface.beads[number] for number in beads])
+            quantities[f"wall_{group}_C"] = local
+            quantities[f"superheat_{group}_K"] = local - saturation
+            quantities[f"htc_{group}_W_m2K"] = ratio(flux, local - saturation)
+        for group, places in self._pool_groups.items():
+            quantities[f"pool_{group}_C"] = mean([inputs[place] for place in places])
+        return quantities
