@@ -6,11 +6,12 @@ after one it can crash the process.
 
 import io
 import os
+import struct
 from collections.abc import Callable, Generator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ...config.errors import BoilrigError, InputError
 from . import disk
@@ -35,6 +36,8 @@ POINT_COLUMNS: dict[str, type] = {
     "htc_W_m2K": float,
 }
 """What even a run without points has."""
+
+_HEAP_ENTRY = struct.Struct("<H6xQ")
 
 
 class _ForgivingFile(io.FileIO):
@@ -82,13 +85,40 @@ class _ForgivingFile(io.FileIO):
             raise self._error
 
 
+class _WaryFile:
+    """Checks each heap of strings as the library asks for it: they have no checksum, and a bad one hangs it."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self.read, self.seek, self.tell = file.read, file.seek, file.tell
+
+    def readinto(self, buffer: Any) -> int:
+        start = self.tell()
+        data = self.read(len(buffer))
+        if data.startswith(b"GCOL\x01"):
+            self._check_heap(start, start + int.from_bytes(data[8:16], "little"))
+            self.seek(start + len(data))
+        memoryview(buffer).cast("B")[: len(data)] = data
+        return len(data)
+
+    def _check_heap(self, start: int, end: int) -> None:
+        at = start + _HEAP_ENTRY.size
+        while at + _HEAP_ENTRY.size <= end:
+            self.seek(at)
+            index, size = _HEAP_ENTRY.unpack(self.read(_HEAP_ENTRY.size))
+            step = _HEAP_ENTRY.size + (size + 7) // 8 * 8 if index else size  # entry 0 is the free space
+            if not 0 < step <= end - at:
+                raise ValueError(f"the strings at byte {at} are garbled")
+            at += step
+
+
 @contextmanager
 def writing(run: Path, *, replace: bool) -> Generator[tuple[Any, Callable[[], None]]]:
     """A new file that takes the name `run` once it is whole, and a call that raises if a write has failed."""
     draft = disk.draft_path(run)
     try:
         with _ForgivingFile(draft) as target:
-            # The format of HDF5 1.8 has checksums on its own structures, and every MATLAB since 2011 reads it.
+            # The format of HDF5 1.8 has checksums on its own structures, and old readers open it.
             with h5py.File(target, "w", libver=("v108", "v108"), rdcc_nbytes=0) as file:
                 yield file, target.check
             target.check()
@@ -113,7 +143,7 @@ def reading(run: Path) -> Generator[Any]:
     except OSError as error:
         raise InputError(f"{run}: cannot be read: {disk.cause(error)}.") from None
     try:
-        with source, h5py.File(source, "r", rdcc_nbytes=0) as file:
+        with source, h5py.File(_WaryFile(source), "r", rdcc_nbytes=0) as file:
             _check_format(run, file)
             yield file
     except BoilrigError:
