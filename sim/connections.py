@@ -1,0 +1,160 @@
+"""One client's connection to simulated instruments: cuts a stream of bytes into messages, and frames the replies."""
+
+import struct
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from .dialects.base import Answer, Slow
+from .station import Request, Station
+from .timeline import Timeline
+
+LONGEST_MESSAGE = 65_536
+_DEVICE_CLEAR = b"\x03"
+_END_OF_FRAME = 0.05
+"""Silence that ends an RTU frame: longer than on a real line, since a busy computer also makes pauses."""
+
+
+class Connection:
+    """`deliver` is called with each reply; `closed` turns true when either end hangs up."""
+
+    def __init__(self, deliver: Callable[[bytes], object]) -> None:
+        self._deliver = deliver
+        self._pending = b""
+        self.closed = False
+
+    def feed(self, data: bytes) -> None:
+        """Takes bytes from the client."""
+        raise NotImplementedError
+
+    def talk(self) -> None:
+        """Takes note that the client is waiting to read."""
+
+    def deliver(self, data: bytes) -> None:
+        if not self.closed:
+            self._deliver(data)
+
+    def hang_up(self) -> None:
+        self.closed = True
+
+
+class TextConnection(Connection):
+    def __init__(self, station: Station, deliver: Callable[[bytes], object]) -> None:
+        super().__init__(deliver)
+        self.station, self._dialect = station, station.dialect
+        self._serial = station.dialect.wiring.link == "serial"
+        station.attach(self)
+
+    def feed(self, data: bytes) -> None:
+        if self._serial and _DEVICE_CLEAR in data:
+            self._pending, data = b"", data.rpartition(_DEVICE_CLEAR)[2]
+            self.station.device_clear()
+        *messages, rest = (self._pending + data).split(self._dialect.message_end)
+        self._pending = rest[:LONGEST_MESSAGE]
+        for message in messages:
+            self.station.submit(Request(partial(self._dialect.respond, message[:LONGEST_MESSAGE].strip()), self))
+
+    def talk(self) -> None:
+        if self._dialect.talks_unasked:
+            self.station.submit(Request(self._dialect.talk, self))
+
+
+def _crc_of_byte(value: int) -> int:
+    for _ in range(8):
+        value = (value >> 1) ^ (0xA001 if value & 1 else 0)
+    return value
+
+
+_CRC_TABLE = [_crc_of_byte(value) for value in range(256)]
+
+
+def with_crc(frame: bytes) -> bytes:
+    """
+    >>> with_crc(bytes.fromhex("01 04 00 00 00 02")).hex(" ")
+    '01 04 00 00 00 02 71 cb'
+    """
+    crc = 0xFFFF
+    for byte in frame:
+        crc = (crc >> 8) ^ _CRC_TABLE[(crc ^ byte) & 0xFF]
+    return frame + crc.to_bytes(2, "little")
+
+
+class ModbusConnection(Connection):
+    """Reaches every device on a line or behind a gateway, by its id."""
+
+    def __init__(self, devices: Mapping[int, Station], timeline: Timeline, deliver: Callable[[bytes], object]) -> None:
+        super().__init__(deliver)
+        self._devices, self._timeline = devices, timeline
+        self._last_heard = 0.0
+        for station in devices.values():
+            station.attach(self)
+
+
+class RtuConnection(ModbusConnection):
+    def feed(self, data: bytes) -> None:
+        now = self._timeline.now()
+        pending = (self._pending if now - self._last_heard < _END_OF_FRAME else b"") + data
+        self._last_heard = now
+        while len(pending) >= (size := _request_size(pending)):
+            frame, pending = pending[:size], pending[size:]
+            if with_crc(frame[:-2]) == frame:
+                self._take(frame[0], frame[1:-2])
+            else:
+                pending = b""
+        self._pending = pending
+
+    def _take(self, device: int, request: bytes) -> None:
+        if device == 0:
+            for station in self._devices.values():
+                station.submit(Request(partial(_unanswered, station, request), self))
+        elif station := self._devices.get(device):
+            work = partial(_at_line_speed, station, request)
+            station.submit(Request(work, self, lambda reply: with_crc(bytes([device]) + reply)))
+
+
+def _request_size(start: bytes) -> int:
+    if len(start) < 2 or 1 <= start[1] <= 6:
+        return 8
+    if start[1] in (15, 16):
+        return 9 + (start[6] if len(start) > 6 else 0)
+    return max(len(start), 4)
+
+
+def _unanswered(station: Station, request: bytes) -> None:
+    station.dialect.respond(request)
+
+
+def _at_line_speed(station: Station, request: bytes) -> Slow[bytes | None]:
+    """A frame has an id and a CRC, and 3.5 characters of silence after it; a character has ten bits."""
+    character = 10 / (station.dialect.wiring.table.baud or station.dialect.baud)
+    yield (len(request) + 6.5) * character
+    answer: Answer = station.dialect.respond(request)
+    reply = answer if answer is None or isinstance(answer, bytes) else (yield from answer)
+    yield (len(reply or b"") + 6.5) * character
+    return reply
+
+
+class ModbusTcpConnection(ModbusConnection):
+    def feed(self, data: bytes) -> None:
+        self._pending += data
+        while len(self._pending) >= 7:
+            transaction, protocol, length, device = struct.unpack_from(">HHHB", self._pending)
+            if protocol != 0 or not 2 <= length <= 254:
+                self._pending = b""
+                self.hang_up()
+            elif len(self._pending) < 6 + length:
+                return
+            else:
+                request, self._pending = self._pending[7 : 6 + length], self._pending[6 + length :]
+                self._take(device, request, partial(_with_header, transaction, device))
+
+    def _take(self, device: int, request: bytes, frame: Callable[[bytes], bytes]) -> None:
+        if device in (0, 255) and len(self._devices) == 1:  # the ids for "whoever has this address"
+            device = next(iter(self._devices))
+        if station := self._devices.get(device):
+            station.submit(Request(partial(station.dialect.respond, request), self, frame))
+        else:
+            self.deliver(frame(bytes([request[0] | 0x80, 11])))
+
+
+def _with_header(transaction: int, device: int, reply: bytes) -> bytes:
+    return struct.pack(">HHHB", transaction, 0, len(reply) + 1, device) + reply

@@ -1,0 +1,71 @@
+"""What every simulated instrument is: something that answers messages, and may take time over it."""
+
+from collections.abc import Generator
+from typing import ClassVar, TypeVar
+
+from .wiring import Wiring
+
+_Result = TypeVar("_Result")
+Slow = Generator[float, None, _Result]
+"""Work that takes time: it yields the seconds that pass, and returns its result."""
+
+Answer = bytes | Slow[bytes | None] | None
+
+LINE_CYCLE = 0.02
+"""Seconds in a power-line cycle. 50 Hz is the slower mains, so a wait that suffices here suffices at 60 Hz."""
+
+
+class Dialect:
+    """One model of instrument as its wire shows it."""
+
+    message_end: ClassVar[bytes] = b"\n"
+    gpib_only: ClassVar[bool] = False
+    """Whether it has no socket to be served on."""
+    talks_unasked: ClassVar[bool] = False
+    """Whether `talk` can give anything."""
+    gpib_address: ClassVar[int] = 1
+    baud: ClassVar[int] = 9600
+
+    def __init__(self, wiring: Wiring) -> None:
+        self.wiring = wiring
+        self.timeline = wiring.timeline
+
+    def power_on(self) -> None:
+        """Takes up the state in which the instrument starts. Called first of all, and at a restart."""
+
+    def respond(self, message: bytes) -> Answer:
+        """The reply, with its terminator, to one message without its own."""
+        raise NotImplementedError
+
+    def talk(self) -> Answer:
+        """What it sends when it is addressed to talk with no reply waiting."""
+        return None
+
+    def trigger(self) -> Answer:
+        """Takes a GPIB bus trigger."""
+        return None
+
+    def device_clear(self) -> None:
+        """Takes a GPIB device clear. Messages and replies under way have been dropped already."""
+
+    def serial_poll(self) -> int:
+        return 0
+
+    def load_changed(self) -> None:
+        """Takes note that a fault has struck the plant, so that a supply limits its current at once."""
+
+    def stick_on(self) -> None:
+        """From now on an output that is on stays on. An instrument without outputs is not asked."""
+        raise NotImplementedError
+
+
+def quantise(value: float, step: float) -> float:
+    return round(value / step) * step
+
+
+def range_for(value: float, ranges: tuple[float, ...], fixed: float | None = None) -> float | None:
+    """The range on which a meter with 20 % overrange reads a value; None for an overload or NaN."""
+    for span in ranges if fixed is None else (fixed,):
+        if abs(value) < 1.2 * span:
+            return span
+    return None
