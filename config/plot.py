@@ -1,16 +1,29 @@
 """`[plot]` and `[correlations]`: what the boiling curve is set against."""
 
-from .table import Number, Table
+from typing import Annotated
+
+from pydantic import Field
+
+from .table import POSITIVE, Angle, Number, Table
 
 
 class Plot(Table):
     correlations: tuple[str, ...] = ("rohsenow", "cooper", "natural-convection")
+    """The correlations drawn beside the measured curve. `boilrig predict --list` names them all."""
 
 
 class Correlations(Table):
     """Constants of the correlations."""
 
-    csf: Number | None = None
-    s: Number | None = None
-    ctb: Number | None = None
+    csf: Annotated[Number, POSITIVE] | None = None
+    """Rohsenow's surface constant. Without it, that of `surface`, or else 0.013."""
+    s: Annotated[Number, POSITIVE] | None = None
+    """Rohsenow's Prandtl exponent. Without it, 1 for water and 1.7 for other fluids."""
+    ctb: Annotated[Number, POSITIVE] | None = None
+    """Cornwell's constant, which has no default."""
     surface: str | None = None
+    """The boiling surface by name, such as "polished-copper", "brass", "low-fin", "gewa-t" or "T19D"."""
+    contact_angle: Angle | None = None
+    """The receding contact angle, for Kandlikar's peak flux. Without it, 45 deg for water."""
+    constants: dict[str, dict[str, Number]] = Field(default_factory=dict[str, dict[str, Number]])
+    """Any constant of any correlation, in SI: `zuber.k = 0.149`. `boilrig fit` prints lines to paste here."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol, overload
+from typing import Any, Protocol, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,6 +58,10 @@ class Fluid:
     properties: Mapping[str, Property] = field(repr=False)
     sources: Mapping[str, str] = field(repr=False)
     """Where each property, the two constants and the saturation line came from."""
+    cas: str = ""
+    """The CAS number, where a library gave one."""
+    gas: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict[str, Any], repr=False)
+    """The vapour's viscosity, conductivity and heat capacity at low pressure, against temperature."""
 
     @overload
     def saturation_temperature(self, pressure: float) -> float: ...

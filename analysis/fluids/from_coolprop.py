@@ -9,7 +9,7 @@ from typing import Any
 
 from .grid import Grid
 from .names import key_of, printed
-from .tabulated import Column, Tabulation
+from .tabulated import Column, Tabulation, gas_temperatures
 
 _READINGS = {
     "liquid_density": (0, "rhomass", "EOS"),
@@ -25,7 +25,10 @@ _READINGS = {
 }
 """The vapour quality, the method of the state, and the key of the paper behind it."""
 
+GAS_PROPERTIES = ("vapour_viscosity", "vapour_conductivity", "vapour_heat_capacity")
 LOWEST_PRESSURE = 1.0
+_THIN_GAS = 1e-5
+"""A density in mol/m³ below that of any vapour at `LOWEST_PRESSURE`."""
 
 
 def _coolprop() -> Any:
@@ -80,6 +83,7 @@ def tabulate(fluid: str) -> Tabulation:
     return Tabulation(
         name=printed(fluid),
         source=cite("EOS"),
+        cas=cas_number(fluid),
         molar_mass=state.molar_mass(),
         critical_pressure=by_pressure.critical,
         critical_temperature=by_temperature.critical,
@@ -88,4 +92,9 @@ def tabulate(fluid: str) -> Tabulation:
         temperatures=[read(library.PQ_INPUTS, pascals, 0, "T") for pascals in by_pressure.nodes],
         pressures=[at(0, "p")(kelvin) for kelvin in kelvins],
         columns=columns,
+        gas={
+            name: [read(library.DmolarT_INPUTS, _THIN_GAS, kelvin, method) for kelvin in gas_temperatures(coldest)]
+            for name, (_, method, _) in _READINGS.items()
+            if name in GAS_PROPERTIES
+        },
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from .from_coolprop import LOWEST_PRESSURE
 from .grid import Grid
-from .tabulated import Column, Tabulation
+from .tabulated import Column, Tabulation, gas_temperatures
 
 _MODELS = {
     "surface_tension": "SurfaceTension",
@@ -62,6 +62,14 @@ def transport(chemical: Any, names: Iterable[str], kelvins: list[float]) -> dict
     return {name: _column(getattr(chemical, _MODELS[name]), kelvins) for name in names if name in _MODELS}
 
 
+def gas(chemical: Any, coldest: float) -> dict[str, list[float]]:
+    """The vapour's properties at low pressure."""
+    kelvins = gas_temperatures(coldest)
+    columns = transport(chemical, ("vapour_viscosity", "vapour_conductivity"), kelvins)
+    columns["vapour_heat_capacity"] = _column(chemical.HeatCapacityGas, kelvins, lambda cp: cp * 1000 / chemical.MW)
+    return {name: column["values"] for name, column in columns.items()}
+
+
 def tabulate(chemical: Any) -> Tabulation | None:
     """A whole fluid, or None if thermo has no saturation line for it."""
     from scipy.optimize import brentq
@@ -98,6 +106,7 @@ def tabulate(chemical: Any) -> Tabulation | None:
     return Tabulation(
         name=str(chemical.name),
         source=pressures["source"] + (" (an estimate)" if pressures["estimated"] else ""),
+        cas=str(chemical.CAS),
         molar_mass=mass,
         critical_pressure=highest,
         critical_temperature=by_temperature.critical,
@@ -106,6 +115,7 @@ def tabulate(chemical: Any) -> Tabulation | None:
         temperatures=temperatures,
         pressures=pressures["values"],
         columns=columns,
+        gas=gas(chemical, coldest),
     )
 
 

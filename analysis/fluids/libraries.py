@@ -36,7 +36,10 @@ def tabulate(name: str) -> Tabulation:
             # A source with a few gaps is still better than an estimate without any.
             if _gaps(other) <= _gaps(columns[key]) and (not other["estimated"] or _gaps(columns[key]) == len(kelvins)):
                 columns[key] = other
+                if key in table["gas"]:
+                    table["gas"][key] = from_thermo.gas(chemical, table["lowest_temperature"])[key]
     table["columns"] = {key: column for key, column in columns.items() if _gaps(column) < len(kelvins)}
+    table["gas"] = {key: values for key, values in table["gas"].items() if key in table["columns"]}
     table["temperatures"] = _bridged(table["temperatures"])
     table["pressures"] = np.exp(_bridged(np.log(table["pressures"]).tolist())).tolist()
     return table

@@ -55,7 +55,9 @@ def get_fluid(spec: str | FluidTable) -> Fluid:
     if not changes and not constants:
         return fluid
     sources = {name: found.source for name, found in changes.items()} | dict.fromkeys(constants, typed.SOURCE)
-    return replace(fluid, properties={**fluid.properties, **changes}, sources={**fluid.sources, **sources}, **constants)
+    gas = {name: function for name, function in fluid.gas.items() if name not in changes}
+    properties = {**fluid.properties, **changes}
+    return replace(fluid, properties=properties, sources={**fluid.sources, **sources}, gas=gas, **constants)
 
 
 def check_fluid(rig: Rig) -> Iterator[Problem]:

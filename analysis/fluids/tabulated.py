@@ -23,6 +23,7 @@ class Column(TypedDict):
 class Tabulation(TypedDict):
     name: str
     source: str
+    cas: str
     molar_mass: float
     critical_pressure: float
     critical_temperature: float
@@ -33,6 +34,12 @@ class Tabulation(TypedDict):
     pressures: list[float]
     """At each node of the temperature grid."""
     columns: dict[str, Column]
+    gas: dict[str, list[float]]
+    """Properties of the vapour at low pressure, at each of `gas_temperatures`."""
+
+
+def gas_temperatures(lowest: float) -> list[float]:
+    return np.geomspace(lowest, 2000.0, 200).tolist()
 
 
 class _Line:
@@ -58,6 +65,10 @@ def _read_logarithms(grid: Grid, logarithms: Floats, temperature: Floats) -> Flo
     return np.exp(grid.read(logarithms, temperature))
 
 
+def _read_gas(kelvins: Floats, values: Floats, temperature: Floats) -> Floats:
+    return np.interp(temperature, kelvins, values, left=np.nan, right=np.nan)
+
+
 def as_fluid(table: Tabulation) -> Fluid:
     line = _Line(table)
     properties: dict[str, Property] = {}
@@ -70,4 +81,7 @@ def as_fluid(table: Tabulation) -> Fluid:
         properties[name] = Property(column["source"], at, column["low"], column["high"], column["estimated"])
     sources = dict.fromkeys(("saturation", "critical_pressure", "molar_mass"), table["source"])
     sources |= {name: found.source for name, found in properties.items()}
-    return Fluid(table["name"], table["critical_pressure"], table["molar_mass"], line, properties, sources)
+    kelvins = np.array(gas_temperatures(table["lowest_temperature"]))
+    gas = {name: partial(_read_gas, kelvins, np.array(values)) for name, values in table["gas"].items()}
+    constants = (table["critical_pressure"], table["molar_mass"])
+    return Fluid(table["name"], *constants, line, properties, sources, table["cas"], gas)

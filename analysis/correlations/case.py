@@ -1,0 +1,122 @@
+"""What a correlation is evaluated for: a fluid at a pressure, on a heated body."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from ...config.errors import InputError
+from ...config.fluid import FluidTable
+from ...config.rig import Rig
+from ...config.section import Block, Bore, Tube
+from ..fluids import Saturated, get_fluid
+from .surfaces import SURFACES, Surface, find_surface
+
+Shape = Literal["tube", "bore", "plate"]
+
+
+@dataclass(frozen=True)
+class Case:
+    """In SI, with angles in radians. What is not known is None."""
+
+    state: Saturated
+    shape: Shape = "tube"
+    diameter: float | None = None
+    """Of a plate that is no disc: four times its area over its perimeter."""
+    length: float | None = None
+    inclination: float = 0.0
+    """Of a tube's axis from the horizontal, or of a plate from facing up."""
+    roughness: float | None = None
+    contact_angle: float | None = None
+    subcooling: float = 0.0
+    surface: Surface = field(default_factory=Surface)
+    constants: Mapping[str, Mapping[str, float]] = field(default_factory=dict[str, Mapping[str, float]])
+    """Constants that replace the published ones, by correlation."""
+
+    @property
+    def fluid(self) -> str:
+        return self.state.fluid.name
+
+    def with_constants(self, name: str, constants: Mapping[str, float]) -> "Case":
+        return replace(self, constants={**self.constants, name: {**self.constants.get(name, {}), **constants}})
+
+    def at(self, pressure: float) -> "Case":
+        return replace(self, state=self.state.fluid.saturated(pressure))
+
+
+def make_case(
+    fluid: str | FluidTable,
+    pressure: float,
+    *,
+    shape: Shape = "tube",
+    diameter: float | None = None,
+    length: float | None = None,
+    inclination: float = 0.0,
+    roughness: float | None = None,
+    contact_angle: float | None = None,
+    subcooling: float = 0.0,
+    surface: str | None = None,
+    constants: Mapping[str, Mapping[str, float]] | None = None,
+) -> Case:
+    """A case from names and SI values. One of Ayub's tubes as the `surface` brings its diameter and length."""
+    state = get_fluid(fluid).saturated(pressure)
+    sizes = (diameter, length, inclination, roughness, contact_angle, subcooling)
+    case = Case(state, shape, *sizes, constants=constants or {})
+    return checked(on_surface(case, surface) if surface else case)
+
+
+def on_surface(case: Case, name: str) -> Case:
+    """The case on the surface of that name. Sizes that the case has already are kept."""
+    surface = find_surface(name)
+    if tube := surface.tube:
+        case = replace(case, diameter=case.diameter or tube.diameter, length=case.length or tube.length)
+    return replace(case, surface=surface)
+
+
+def checked(case: Case) -> Case:
+    """The case, if its sizes make sense."""
+    for name in ("diameter", "length", "roughness"):
+        if (size := getattr(case, name)) is not None and not 1e-12 <= size <= 1e4:
+            raise InputError(f"The {name} must be a positive length, not {size:g} m.")
+    for name in ("inclination", "contact_angle"):
+        if not 0 <= (angle := getattr(case, name) or 0.0) <= math.pi * (1 + 1e-9):
+            raise InputError(f"The {name.replace('_', ' ')} must lie from 0 to 180 deg, not {math.degrees(angle):g}.")
+    if not abs(case.subcooling) < case.state.temperature:
+        raise InputError(f"A subcooling of {case.subcooling:g} K is impossible.")
+    return case
+
+
+def case_of(rig: Rig, pressure: float, subcooling: float = 0.0) -> Case:
+    """The rig's fluid, section and `[correlations]`, at a pressure in Pa. An unknown subcooling counts as none."""
+    section, settings = rig.section, rig.correlations
+    case = Case(
+        get_fluid(rig.fluid).saturated(pressure),
+        "plate",
+        4 * section.area / section.perimeter if isinstance(section, Block) else section.diameter,
+        roughness=section.roughness,
+        contact_angle=settings.contact_angle,
+        subcooling=float(subcooling) if math.isfinite(subcooling) else 0.0,
+    )
+    if isinstance(section, Tube):
+        tilt = math.asin(abs(math.sin(section.inclination)))  # a tube at -30° or 150° is one at 30°
+        surface = SURFACES[section.tube] if section.tube else Surface()
+        case = replace(case, shape="tube", length=section.heated_length, inclination=tilt, surface=surface)
+    elif isinstance(section, Bore):
+        tilt = math.pi / 2 if section.orientation == "vertical" else 0.0
+        case = replace(case, shape="bore", length=section.heated_length, inclination=tilt)
+    if settings.surface:
+        named = find_surface(settings.surface)
+        # A metal or finish says nothing against the fins of the tube that the section names.
+        keeps_fins = case.surface.tube and named.structure == "plain" and not named.tube
+        case = replace(case, surface=replace(named, structure=case.surface.structure) if keeps_fins else named)
+    for name, key in SHORT_KEYS.items():
+        for constant in key:
+            if (value := getattr(settings, constant)) is not None:
+                case = case.with_constants(name, {constant: value})
+    for name, constants in settings.constants.items():
+        case = case.with_constants(name, constants)
+    return case
+
+
+SHORT_KEYS = {"rohsenow": ("csf", "s"), "cornwell": ("ctb",)}
+"""The constants that can be set without the name of their correlation."""

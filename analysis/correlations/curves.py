@@ -1,0 +1,120 @@
+"""The reference curves of a rig, for the live plot and the report."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...config.errors import InputError, Problem
+from ...config.rig import Rig
+from ..arrays import Floats
+from ..fluids import get_fluid
+from .case import Case, case_of
+from .catalogue import find_correlation
+from .correlation import Bools, Regime
+from .model import ATMOSPHERE, Model, applicable, check_constants, left_out, prepare
+from .surfaces import find_surface
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A line to draw, in SI. The superheat is NaN where there is no solution.
+
+    A peak or minimum flux is a level line across the superheats of the other curves.
+    """
+
+    name: str
+    label: str
+    constants: dict[str, float]
+    heat_flux: Floats
+    superheat: Floats
+    in_range: Bools
+    regime: Regime = "nucleate"
+    notes: tuple[str, ...] = ()
+    """Why values are out of range or missing, and which properties are estimates."""
+
+
+def prepare_all(names: Iterable[str], case: Case) -> tuple[list[Model], list[str]]:
+    """The correlations that can be evaluated, and a notice for each of the others."""
+    models: dict[str, Model] = {}
+    notices: list[str] = []
+    for name in dict.fromkeys(names):
+        try:
+            model = prepare(name, case)
+            models[model.name] = model
+        except InputError as error:
+            notices.append(left_out(name, error))
+    return list(models.values()), notices
+
+
+def curves_of(models: Iterable[Model], heat_flux: Floats) -> list[Curve]:
+    """Each correlation at these fluxes."""
+    models = list(models)
+    found = {model.name: model.at_flux(heat_flux) for model in models if not model.is_level}
+    superheats = np.concatenate([[], *(line.superheat[line.superheat > 0] for line in found.values())])
+    ends = (superheats.min(), superheats.max()) if superheats.size and np.ptp(superheats) else (1.0, 30.0)
+    across = np.geomspace(*ends, max(np.size(heat_flux), 2))
+    curves: list[Curve] = []
+    for model in models:
+        if line := found.get(model.name):
+            values, notes = (line.heat_flux, line.superheat, line.in_range), line.notes
+        else:
+            inside = not model.objections and math.isfinite(model.level)
+            values, notes = (np.full(across.shape, model.level), across, np.full(across.shape, inside)), model.notes
+        curves.append(Curve(model.name, model.label, dict(model.constants), *values, model.correlation.regime, notes))
+    return curves
+
+
+def reference_curves(
+    rig: Rig, pressure: float, heat_flux: Floats, *, subcooling: float = 0.0, names: Iterable[str] | None = None
+) -> tuple[list[Curve], list[str]]:
+    """The curves of `rig.plot.correlations`, or of `names`, and a notice for each one that is left out.
+
+    `pressure` is that at the boiling surface, in Pa.
+    """
+    names = list(rig.plot.correlations if names is None else names)
+    try:
+        case = case_of(rig, pressure, subcooling)
+    except InputError as error:
+        return [], [left_out(name, error) for name in names]
+    models, notices = prepare_all(names, case)
+    return curves_of(models, heat_flux), notices
+
+
+def peak_flux(rig: Rig, pressure: float, subcooling: float = 0.0) -> float:
+    """W/m² by Sun and Lienhard for a tube, and by Zuber for other sections. NaN if a property is missing."""
+    try:
+        case = case_of(rig, pressure, subcooling)
+        return prepare("sun-lienhard" if case.shape == "tube" else "zuber", case).level
+    except InputError:
+        return math.nan
+
+
+def curve_names(rig: Rig) -> list[str]:
+    """The correlations that apply to the rig, and those that its plot names."""
+    low, high = get_fluid(rig.fluid).line.limits
+    case = case_of(rig, ATMOSPHERE if low <= ATMOSPHERE < high else math.sqrt(low * high))
+    named, _ = prepare_all(rig.plot.correlations, case)
+    return list(dict.fromkeys(model.name for model in (*applicable(case)[0], *named)))
+
+
+def check_plot(rig: Rig) -> Iterator[Problem]:
+    """Whether every correlation, constant and surface that the rig names exists."""
+    settings = rig.correlations
+    for name in rig.plot.correlations:
+        try:
+            find_correlation(name)
+        except InputError as error:
+            yield Problem("plot.correlations", str(error))
+    for name, constants in settings.constants.items():
+        try:
+            check_constants(name, constants)
+        except InputError as error:
+            yield Problem(f"correlations.constants.{name}", str(error))
+    try:
+        find_surface(settings.surface or "plain")
+    except InputError as error:
+        yield Problem("correlations.surface", str(error))
+    if not 0 <= (settings.contact_angle or 0.0) <= math.pi:
+        yield Problem("correlations.contact_angle", "This must lie from 0 to 180 deg.")
