@@ -49,9 +49,9 @@ class _Column:
         while name in ("", ".") or name in self._group:
             name += "_"
         chunk = min(max(len(block), 1), BLOCK)
-        self._dataset = self._group.create_dataset(
-            name, data=block, chunks=(chunk,), maxshape=(None,), fletcher32=self._kind is not str
-        )
+        # Strings cannot have HDF5's checksum, but gzip brings one of its own.
+        checksum = {"compression": "gzip"} if self._kind is str else {"fletcher32": True}
+        self._dataset = self._group.create_dataset(name, data=block, chunks=(chunk,), maxshape=(None,), **checksum)
         if self._unit is not None:
             self._dataset.attrs["unit"] = _storable(self._unit)
         if name != self._name:
