@@ -15,11 +15,18 @@ from .window import final_approach
 FEWEST_BINS = 9
 MOST_BINS = 36
 CONFIDENCE = 0.99
-MARGIN = 0.9
-"""The share of the tolerance that the forecast may use. The rest is for what the models leave out."""
+"""Of the bound on the drift."""
+POINT_CONFIDENCE = 0.98
+"""That drift and scatter together are inside the tolerance."""
+MARGINS = (0.5, 0.65, 0.8, 0.95)
+"""The share of the tolerance that the bound may use in a run's first steps, and from then on.
+
+The first steps go on longer, because that is when a slow lag can show itself and be learnt.
+"""
+MOST_SCATTER = 0.3
+"""Scatter gets room inside the tolerance, but never so much that none is left for the drift."""
 WORST_MISFIT = 3.0
 
-_RANK = round(CONFIDENCE * DRAWS)
 _SCATTER = deviates(275)
 
 
@@ -29,6 +36,7 @@ class Lessons:
 
     lags: Floats = field(default_factory=lambda: UNKNOWN_RIG)
     noise: Floats = field(default_factory=lambda: UNKNOWN_NOISE)
+    steps: int = 0
 
 
 @dataclass(frozen=True)
@@ -43,8 +51,8 @@ class Forecast:
     wait: float
     """Until drift and scatter together are inside the tolerance; zero if they are."""
 
-    def lessons(self) -> Lessons:
-        return Lessons(carry_decay(self.decay), carry_noise(self.noise))
+    def teach(self, lessons: Lessons) -> Lessons:
+        return Lessons(carry_decay(self.decay), carry_noise(self.noise), lessons.steps + 1)
 
 
 def forecast(history: History, steady: Steady, lessons: Lessons, now: float, last: Forecast | None) -> Forecast | None:
@@ -65,8 +73,8 @@ def forecast(history: History, steady: Steady, lessons: Lessons, now: float, las
         decay, noise = _fit(window, interval, (now, steady.scans), floor, Lessons(prior, lessons.noise), last)
         if decay.misfit <= WORST_MISFIT:
             scatter = math.hypot(noise.scatter(steady.scans, interval), history.quantum / math.sqrt(12))
-            wait = _wait(decay, scatter, steady.tolerance)
-            return Forecast(window, decay, noise, scatter, _largest(decay.drift), wait)
+            wait = _wait(decay, scatter, steady.tolerance, MARGINS[min(lessons.steps, len(MARGINS) - 1)])
+            return Forecast(window, decay, noise, scatter, _largest(decay.drift, CONFIDENCE), wait)
         bins = Bins(bins.sums[len(bins) // 3 :])
     return None
 
@@ -85,8 +93,8 @@ def _fit(
     def noise_about(decay: Decay) -> Noise:
         late = slice(min(len(time) // 4, len(time) - FEWEST_BINS), None)
         age = time[late] - time[late][0]
-        fading = np.exp(-age / decay.main)
-        trend = np.column_stack([np.ones(len(age)), age, fading, age * fading])
+        first, slow = np.exp(-age / np.array(decay.lags)[:, None])
+        trend = np.column_stack([np.ones(len(age)), first, age * first, slow])
         return measure_noise(time[late], count[late], superheat[late], trend, interval, lessons.noise)
 
     guess = last.decay if last else decay_under(white_noise(5 * floor))
@@ -94,17 +102,17 @@ def _fit(
     return decay_under(noise), noise
 
 
-def _largest(errors: Floats) -> float:
-    return float(np.partition(np.abs(errors), _RANK)[_RANK])
+def _largest(errors: Floats, confidence: float) -> float:
+    rank = round(confidence * DRAWS)
+    return float(np.partition(np.abs(errors), rank)[rank])
 
 
-def _wait(decay: Decay, scatter: float, tolerance: float) -> float:
-    """Scatter gets room inside the tolerance, but never so much that none is left for the drift."""
-    allowed = MARGIN * tolerance
-    scatters = min(scatter, 0.3 * tolerance) * _SCATTER
-    if _largest(decay.drift + scatters) <= allowed:
-        return 0.0
-    room = np.maximum(allowed - np.sign(decay.drift) * scatters, 0.1 * allowed)
-    waits = np.sort(decay.fading * np.log(np.maximum(np.abs(decay.drift) / room, 1)))
-    # The worst fits will be ruled out by more data long before they fade.
-    return max(float(waits[DRAWS // 2]), min(float(waits[_RANK]), float(np.mean(decay.fading))), 1e-3)
+def _wait(decay: Decay, scatter: float, tolerance: float, margin: float) -> float:
+    scatters = min(scatter, MOST_SCATTER * tolerance) * _SCATTER
+    room = tolerance - np.sign(decay.drift) * scatters
+    size = np.abs(decay.drift)
+    for_drift = decay.fading * np.log(np.maximum(size / (margin * tolerance), 1))
+    for_both = decay.fading * np.log(np.maximum(size / np.maximum(room, 0.1 * tolerance), 1))
+    worst = max(_largest(for_drift, CONFIDENCE), _largest(for_both, POINT_CONFIDENCE))
+    # More scans will rule out the worst fits long before they fade.
+    return max(_largest(np.maximum(for_drift, for_both), 0.5), min(worst, float(decay.fading.mean()) / 2))

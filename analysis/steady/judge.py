@@ -43,7 +43,7 @@ class SteadyTest:
 
     def begin_step(self, time: float) -> None:
         if self._teacher is not None:
-            self._lessons = self._teacher.lessons()
+            self._lessons = self._teacher.teach(self._lessons)
         self._start = time
         self._history = History(self.settings.tolerance)
         self._teacher = None
