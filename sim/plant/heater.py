@@ -17,10 +17,11 @@ class Heater:
         bounds, nominal = rig.uncertainty, rig.heater.resistance or _USUAL_RESISTANCE
         self._reading_factor = chance.factor("power-reading", bounds.power_reading)
         self._range_error = chance.error("power-range", bounds.power_range)
-        self._by_resistance = not any(channel.role in ("power", "current") for channel in rig.measured.values())
+        roles = {channel.role for channel in rig.channels.values() if channel.exclude is None}
+        self._by_resistance = not ("power" in roles or {"voltage", "current"} <= roles)
         if self._by_resistance:
-            # Power is worked out from the stated resistance, so that has to be as good as a wattmeter.
-            self._cold, self._coefficient = nominal * self._reading_factor, 0.0
+            # Power is worked out from the stated resistance, so its uncertainty has to cover the hot heater too.
+            self._cold, self._coefficient = nominal * chance.factor("resistance", bounds.resistance), 0.0
         else:
             self._cold = nominal * chance.stream("resistance").uniform(*_MAKERS_TOLERANCE)
             self._coefficient = _TEMPERATURE_COEFFICIENT
@@ -43,11 +44,14 @@ class Heater:
         return self.volts * self.amps * self._reading_factor + self._range_error
 
     def metered_volts(self) -> float:
-        if self._by_resistance:
-            return math.sqrt(max(self.volts**2 + self._range_error * self._cold, 0.0)) if self.volts else 0.0
-        return self.volts * math.sqrt(self._reading_factor)
+        """Alone or with the metered amps, it gives the metered watts."""
+        return self.volts * math.sqrt(self._power_factor() if self._by_resistance else self._reading_factor)
 
     def metered_amps(self) -> float:
-        """With the metered volts this makes the metered watts, but where the error of range would swamp them."""
-        watts = self.volts * self.amps * self._reading_factor
-        return (watts + min(max(self._range_error, -watts), watts)) / self.metered_volts() if watts else 0.0
+        factor = self._power_factor()
+        return self.amps * factor / math.sqrt(factor if self._by_resistance else self._reading_factor)
+
+    def _power_factor(self) -> float:
+        """Metered over true power, kept within reason where the error of range would swamp a tiny power."""
+        watts = self.volts * self.amps
+        return self._reading_factor * (1 + min(max(self._range_error / watts, -0.5), 0.5)) if watts else 1.0

@@ -31,7 +31,7 @@ def unevenness(rig: Rig, chance: Chance) -> dict[str, Unevenness]:
     section, walls = rig.section, rig.with_role("wall")
     if isinstance(section, Block) or not walls:
         return dict.fromkeys(walls, Unevenness())
-    groups = {name: channel.group or name for name, channel in walls.items()}
+    groups = {name: channel.group for name, channel in walls.items()}
     horizontal_bore = isinstance(section, Bore) and section.orientation == "horizontal"
     counted = [name for name, channel in walls.items() if channel.exclude is None] or list(walls)
     sizes = Counter(groups[name] for name in counted)
@@ -43,7 +43,7 @@ def unevenness(rig: Rig, chance: Chance) -> dict[str, Unevenness]:
 
     scatter = centred({name: chance.stream(f"pattern/{name}").uniform(-0.55, 0.55) for name in walls})
     first = next(iter(walls.values())).group
-    height = centred({name: _HEIGHTS.get(groups[name].lower(), 0.5) * horizontal_bore for name in walls})
+    height = centred({name: _HEIGHTS.get((groups[name] or name).lower(), 0.5) * horizontal_bore for name in walls})
     end = centred(
         {name: float(channel.group != first and isinstance(section, Tube)) for name, channel in walls.items()}
     )

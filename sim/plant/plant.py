@@ -34,7 +34,7 @@ class Plant:
         self._thermometers: dict[str, Thermometer] = {}
         self._readers: dict[str, Callable[[float], float]] = {}
         for name, channel in rig.measured.items():
-            if channel.role in THERMAL_ROLES or units.measures(channel.raw_unit or "V", units.TEMPERATURE):
+            if channel.role in THERMAL_ROLES or _logs_temperature(channel):
                 thermometer = Thermometer(name, rig, state, chance, probe(name, rig, state, uneven), cold_end)
                 self._thermometers[name], self._readers[name] = thermometer, thermometer.read
             else:
@@ -108,3 +108,7 @@ class Plant:
         if time >= state.due:
             state.advance(time)
         return max(time, state.time)
+
+
+def _logs_temperature(channel: Channel) -> bool:
+    return channel.role == "monitor" and units.measures(channel.raw_unit, units.TEMPERATURE)

@@ -3,11 +3,12 @@
 import math
 
 from ...analysis.fluids import get_fluid
+from ...analysis.fluids.fluid import GRAVITY
 from ...config.channels import Role, Source
+from ...config.errors import InputError
 from ...config.rig import Rig
 from .chance import Chance
 
-GRAVITY = 9.80665
 _CAPACITY = 80e3
 """J/K: 20 litres of water, or a refrigerant in its tank."""
 _SUBCOOLING = (0.25, 0.12)
@@ -48,11 +49,15 @@ class Pool:
             self.level = max(rig.fluid.level or _USUAL_LEVEL, 1.25 * (rig.limits.level or 0.0))
         else:
             self.level = (rig.fluid.level if level is None else level) - chance.error("level", bounds.level)
-        self._weight = self._fluid.saturated(self._mean_pressure).liquid_density * GRAVITY
+        try:
+            density = self._fluid.saturated(self._mean_pressure).liquid_density
+        except InputError as error:
+            raise InputError(f"{'channels' if barometer else 'simulation.pressure'}: {error}") from None
+        self._weight = 0.0 if math.isnan(density) else density * GRAVITY
         self.pressure_factor = 1.0
         self.warming = 0.0
         """What the hot-pool fault has added to the pool and to its boiling point."""
-        self.pressure = self.saturation = math.nan
+        self.pressure, self.saturation = self._mean_pressure, self._fluid.saturation_temperature(self._mean_pressure)
         self.follow_weather(time)
 
         fixed = stated(rig, "pool")
@@ -81,7 +86,7 @@ class Pool:
     def follow_weather(self, time: float) -> None:
         swing = sum(size * math.sin(pace * time + phase) for size, pace, phase in self._swings)
         self.pressure = (self._mean_pressure + swing) * self.pressure_factor
-        saturation = float(self._fluid.saturation_temperature(self.surface_pressure))
+        saturation = self._fluid.saturation_temperature(self.surface_pressure)
         if not math.isnan(saturation):  # a fault may take the pressure past the fluid's range
             self.saturation = saturation + self.warming
 

@@ -38,7 +38,8 @@ class _Maker:
 
     def tube(self, tube: Tube) -> Shape:
         diameter, length = self._true("diameter", tube.diameter), self._true("length", tube.heated_length)
-        root = (diameter if tube.root_diameter is None else self._true("root", tube.root_diameter)) / 2
+        finned = 2 * tube.root_radius < tube.diameter
+        root = (self._true("root", 2 * tube.root_radius) if finned else diameter) / 2
         radii = self._beads("radius")
         inner = min([_CARTRIDGE_SHARE * root, *radii.values()])
         solid = math.pi * length * (root**2 - inner**2)
@@ -75,8 +76,12 @@ class _Maker:
         )
 
     def block(self, block: Block) -> Shape:
-        width = self._true("diameter" if block.diameter else "width", block.size) / block.size
-        area = block.area * width * (self._true("length", block.length) / block.length if block.length else width)
+        width = self._true("width", block.size)
+        if block.diameter:
+            area, perimeter = math.pi * width**2 / 4, math.pi * width
+        else:
+            length = self._true("length", block.area / block.size)
+            area, perimeter = width * length, 2 * (width + length)
         depths = self._beads("depth")
         end = 1.15 * max([block.size / 2, *depths.values()])
         fin = block.model == "fin"
@@ -86,7 +91,7 @@ class _Maker:
         nodes = _subdivided(sorted(marks), end / (_FIN_CELLS if fin else _BLOCK_CELLS))
         faces = list(pairwise([0.0, *((near + far) / 2 for near, far in pairwise(nodes)), end]))
         coefficient = _SIDE_COEFFICIENT if block.side_coefficient is None else block.side_coefficient
-        side = coefficient * block.perimeter * width
+        side = coefficient * perimeter * self._chance.factor("loss", self._rig.uncertainty.loss)
         return self._shape(
             area,
             places=[depth / area for depth in nodes],

@@ -21,6 +21,8 @@ _BRISK = 0.4
 _SLOW_TICK = 1.0
 _ROOM = 296.15
 _FLUTTER_TIME = 2.0
+_PATTERN_TIME = 4.0
+"""Seconds in which the wall's unevenness follows a change in the boiling."""
 _PATCHY_SHARE = 0.15
 """Boiling is plain to see at one end once it carries this share of the heat."""
 _FOULING_RATE, _FOULING_MOST, _COOLING_TIME = 0.3, 1000.0, 20.0
@@ -52,7 +54,7 @@ class State:
         """K that the bubbles add to the whole wall at this moment."""
         self._flutter_size, self._bubbling = rig.simulation.noise, 0.0
         self._draw = chance.stream("flutter").gauss
-        self._fouling = 0.0
+        self._boiling = self._fouling = 0.0
         self._ahead = sorted(faults, key=lambda fault: -fault.time)
         self.struck: dict[Fault, float] = {}
         """The faults that have struck, each with the seconds of heating since."""
@@ -113,9 +115,12 @@ class State:
         flux += slope * (body.kelvins[0] - before)
         pool.step(seconds, flux * body.shape.area)
 
-        boiling = min(boiling_flux / (_PATCHY_SHARE * flux), 1.0) if flux > 0 else 0.0
+        vigour = min(boiling_flux / (_PATCHY_SHARE * flux), 1.0) if flux > 0 else 0.0
+        boiling = self._boiling = self._boiling + (vigour - self._boiling) * seconds / _PATTERN_TIME
+        patches = self.causes[3]
+        patches += ((0.0 if surface.burst else surface.overshoot * vigour) - patches) * seconds / _PATTERN_TIME
         superheat = max(superheat, 0.0) * (1 - surface.blanket)
-        self.causes = (flux, superheat * (1 - boiling), superheat * boiling, surface.overshoot * boiling)
+        self.causes = (flux, superheat * (1 - boiling), superheat * boiling, patches)
         kept = math.exp(-seconds / _FLUTTER_TIME)
         self._bubbling = kept * self._bubbling + self._draw(0.0, math.sqrt(1 - kept * kept))
         self.flutter = self._flutter_size * boiling * self._bubbling

@@ -35,7 +35,7 @@ class Surface:
         self.overshoot = curve.overshoot
         self.blanket = 0.0
         self.blanketed = False
-        self._burst = False
+        self.burst = False
         self._convection, self._boiling = curve.convection.flux, curve.boiling.flux
         self._leidenfrost = _LEIDENFROST_RATIO * curve.boiling.kelvin(curve.peak_flux)
 
@@ -63,10 +63,10 @@ class Surface:
         """Lets boiling spread or die out, and a blanket form or collapse."""
         curve = self.curve
         if superheat >= curve.onset:
-            self._burst = True
+            self.burst = True
         elif superheat < curve.extinction:
-            self._burst = False
-        if self._burst:
+            self.burst = False
+        if self.burst:
             self.overshoot = max(self.overshoot - curve.overshoot * seconds / _SPREAD_TIME, 0.0)
         else:
             self.overshoot = curve.overshoot

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 
 from ...analysis.thermocouples import emf, temperature
-from ...config.channels import Channel
+from ...config import units
+from ...config.channels import THERMAL_ROLES, Channel
 from ...config.rig import Rig
 from .chance import Chance
 from .pattern import Unevenness
@@ -72,11 +73,15 @@ class Thermometer:
         self._type = channel.type or rig.thermocouples.type or "K"
         self._differential = channel.role == "loss"
         own = chance.error(f"sensor/{name}", channel.uncertainty or bounds.thermocouple)
-        shared = 0.0 if self._differential else chance.error("shared", bounds.thermocouple_shared)
+        # The shared error drops out of a difference, and reaches a couple once, not again through its junction.
+        apart = self._differential or name == rig.thermocouples.reference
+        shared = 0.0 if apart else chance.error("shared", bounds.thermocouple_shared)
         self._error = own + shared + rig.simulation.offsets.get(name, 0.0)
         self._noise, self._draw = rig.simulation.noise, chance.stream(f"noise/{name}").gauss
         self._in_volts = channel.is_thermocouple_voltage
         self._scale, self._zero = channel.gain
+        if channel.role not in THERMAL_ROLES:  # a monitor, whose readings are logged without conversion
+            self._scale, self._zero = units.unit_to_si(channel.raw_unit, units.TEMPERATURE)
         # What the rig file's `offset` puts right. With a scale in degrees it is a part of the conversion.
         self._shift, self._zero = (
             (0.0, channel.shift) if isinstance(channel.scale, str) else (channel.shift, self._zero)
