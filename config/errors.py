@@ -49,3 +49,12 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word[:100].casefold(), by_case, n=1, cutoff=0.7):
         return f'Did you mean "{by_case[close[0]]}"?'
     return f"Choose from: {', '.join(names)}." if names else "There are none to choose from."
+
+
+def describe(error: BaseException) -> str:
+    """Any failure as one message."""
+    if isinstance(error, BoilrigError):
+        return str(error)
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}."
+    return f"boilrig failed unexpectedly: {type(error).__name__}: {error}. Run it again with --debug to see where."

@@ -132,7 +132,7 @@ class Limits(Table):
     pool: Temperature | None = None
     pressure: Pressure | None = None
     level: Distance | None = None
-    rate: TemperatureRate = 1.5
+    rate: TemperatureRate = 1.0
     """A wall that warms this much faster than a change of power explains is running away."""
     run: Period = 48 * 3600.0
     hold: Period = 2 * 3600.0

@@ -61,7 +61,7 @@ def _salvage(document: dict[str, Any]) -> Rig:
     for name, field in Rig.model_fields.items():
         key = field.alias or name
         holder = {key: copy.deepcopy(document[key])} if key in document else {}
-        adapter = TypeAdapter[Any](field.annotation if name != "section" else Rig.__annotations__[name])
+        adapter = TypeAdapter[Any](Rig.__annotations__[name])
         while key in holder and name not in tables:
             try:
                 tables[name] = adapter.validate_python(holder[key])

@@ -22,5 +22,7 @@ def load(name: str | Path, purpose: Purpose) -> RigFile:
 
         checks += [can_be_read, check_instruments]
     if purpose == "heat":
-        checks.append(can_heat)
+        from .control.wiring import check_wiring
+
+        checks += [can_heat, check_wiring]
     return load_rig(name, checks)

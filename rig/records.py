@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple
 RunStatus = Literal["complete", "stopped", "tripped", "recovered"]
 
 EventKind = Literal[
-    "plan",  # what the run will do: steps (the number of them), duration_s
+    "plan",  # one line of what the run will do
+    "itinerary",  # steps: kind, value in SI, cycle, and whether it refines, for each; repeated when they change
     "identity",  # instrument
     "protection",  # present: whether the rig has the protection that the text names
     "constants",  # the correlations' constants, by correlation
@@ -25,7 +26,8 @@ EventKind = Literal[
     "fault",  # instrument: a link failed, or is back
     "warning",
     "onset",  # heat_flux_W_m2, superheat_K, overshoot_K
-    "peak-flux",  # low_W_m2, high_W_m2
+    "hysteresis",  # heat_flux_W_m2, superheat_K
+    "peak-flux",  # low_W_m2, high_W_m2, u_W_m2
     "trip",  # name, advice, readings (SI, by channel)
     "break",  # gap_s: the run was resumed here
     "end",  # status

@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from ... import __version__
-from ...config.errors import BoilrigError, ExitStatus
+from ...config.errors import BoilrigError, ExitStatus, describe
 
 _COMMANDS = {
     "init": "init",
@@ -79,11 +79,3 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         typer.echo(describe(error), err=True)
         sys.exit(error.status if isinstance(error, BoilrigError) else ExitStatus.FAILED)
     sys.exit(ExitStatus.DONE)
-
-
-def describe(error: BaseException) -> str:
-    if isinstance(error, BoilrigError):
-        return str(error)
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}."
-    return f"boilrig failed unexpectedly: {type(error).__name__}: {error}. Run it again with --debug to see where."

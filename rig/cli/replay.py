@@ -1,0 +1,56 @@
+"""`boilrig replay`."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import parse_speed
+
+WINDOW_SPEED = "100"
+
+
+def command(
+    run: Annotated[Path, typer.Argument(metavar="RUN.h5")],
+    speed: Annotated[
+        str | None,
+        typer.Option(metavar="N|max", help=f"Times real time. [default: {WINDOW_SPEED}, or max if headless]"),
+    ] = None,
+    headless: Annotated[bool, typer.Option("--headless", help="Open no window.")] = False,
+    rig: Annotated[str | None, typer.Option(metavar="RIG", help="Reduce the scans again with this rig file.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="NEW.h5", help="Write the result to a new run file.")] = None,
+) -> None:
+    """Feed a run's log through the controller, or with --rig reduce it again. No instrument is touched."""
+    from ..loading import load
+    from ..progress import Progress
+    from ..replaying import replay_run
+    from ..rereduce import reduce_again
+    from ..screen import open_window, why_no_window
+    from ..store.run import open_run
+    from ..terminal import print_points, say
+
+    pace = parse_speed(speed or ("max" if headless else WINDOW_SPEED))
+    source, replayed = open_run(run), None
+    if not headless and (reason := why_no_window()):
+        say(f"{reason}\nThe replay goes on without a window.", sys.stderr)
+        headless, pace = True, parse_speed(speed or "max")
+    if rig is None and (source.events["kind"] == "itinerary").any() and "earlier_rig" not in source.header.origin:
+        progress = Progress()
+        replayed = replay_run(run, out, pace if headless else None, progress.show if headless else lambda _: None)
+        progress.close()
+        if not replayed.same_scans:
+            say("This version's controller would take other scans. The run's own choice is kept.", sys.stderr)
+    if replayed and replayed.same_scans:
+        print_points(replayed.points, source.simulated)
+        same = "the same as those logged, to the last digit" if replayed.identical else "NOT quite those logged"
+        say(f"The {len(replayed.points)} points are {same}.")
+    else:
+        changes = reduce_again(run, load(rig, "reduce") if rig else source.rig_file, out)
+        print_points(changes.points, source.simulated)
+        say("\n".join(changes.lines()))
+    if out:
+        say(f"Written to {out}")
+    if not headless and (out or rig is None):
+        open_window(out or run, replay_speed=pace or math.inf)

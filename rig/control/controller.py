@@ -1,0 +1,181 @@
+"""The controller: logs what the bench observes, checks it for trips, steps the protocol, and switches off."""
+
+import math
+from dataclasses import dataclass
+
+from ...analysis.reduction import Reading, Reducer
+from ...config.errors import ExitStatus, InputError, describe
+from ...config.rig import RigFile
+from ...config.units import ZERO_CELSIUS
+from ..records import Derived, Event, Glance, RunStatus, Scan
+from .bench import Bench, Observation, Sighting, Trip
+from .findings import curve_findings, peak_bracket
+from .health import Health
+from .itinerary import Itinerary, planned_steps
+from .logbook import Emit, Logbook
+from .sequence import Sequence, Start
+from .states import DESCRIPTIONS, ENDS, State
+from .steering import steer
+from .trips import Trips
+from .wiring import read_by_hand
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: RunStatus
+    off: bool
+    """Whether every heater was confirmed off."""
+    trip: Trip | None = None
+    error: BaseException | None = None
+
+    @property
+    def exit_status(self) -> ExitStatus:
+        if not self.off:
+            return ExitStatus.NOT_OFF
+        if self.status == "tripped":
+            return ExitStatus.TRIPPED
+        return ExitStatus.DONE if self.status == "complete" and not self.error else ExitStatus.FAILED
+
+
+class Controller:
+    """Runs one experiment on a bench, live, simulated or replayed. It knows nothing of files, windows or wires."""
+
+    def __init__(self, rig_file: RigFile, bench: Bench, emit: Emit, start: Start | None = None) -> None:
+        rig = self._rig = rig_file.rig
+        start = start or Start(Itinerary(rig, planned_steps(rig)))
+        self._bench = bench
+        self._reducer = Reducer(rig_file)
+        self._reducer.prepare()
+        self._log = Logbook(rig, self._reducer, bench, emit, start.scans)
+        self._sequence = Sequence(rig, bench, self._log, start)
+        self._health = Health(rig)
+        self._trips = Trips(rig, self._sequence.regulator)
+        self._by_hand = list(read_by_hand(rig))
+
+    def run(self) -> Outcome:
+        """Runs to the end. However that comes about, the heaters are switched off before anything else is done."""
+        trip = error = None
+        try:
+            self._follow_protocol()
+        except Trip as tripped:
+            trip = tripped
+        except BaseException as failure:
+            error = failure
+        finally:
+            self._bench.switch_off()
+        self._log.time = max(self._log.time, self._bench.now())
+        if trip:
+            readings = {name: None if math.isnan(value) else value for name, value in trip.readings.items()}
+            self._log.event("trip", str(trip), name=trip.name, advice=trip.advice, readings=readings)
+        if error:
+            self._log.event("warning", describe(error))
+        off = self._wind_down()
+        return self._conclude(off, trip, error)
+
+    def _follow_protocol(self) -> None:
+        self._log.time = self._bench.now()
+        for warning in self._reducer.warnings:
+            self._log.warn(warning)
+        self._sequence.begin()
+        regulator = self._sequence.regulator
+        for observation in self._bench.observe():
+            level, volts = regulator.level, regulator.volts
+            self._take_in(observation)
+            if self._sequence.state in ENDS:
+                return
+            if regulator.volts != volts:
+                self._trips.note_power(self._log.time)
+            if regulator.level != level:
+                self._trips.note_new_level()
+
+    def _take_in(self, observation: Observation) -> None:
+        if isinstance(observation, Sighting):
+            self._trips.check_reading(observation.channel, self._convert(observation))
+            return
+        self._log.time = observation.time
+        if isinstance(observation, Scan):
+            self._scan(observation)
+            return
+        self._log.emit(observation)
+        if isinstance(observation, Glance):
+            kelvin = self._convert(observation)
+            self._trips.check_glance(observation.time, observation.channel, kelvin, self._sequence.waiting)
+        else:
+            self._event(observation)
+
+    def _convert(self, reading: Sighting | Glance) -> float:
+        return self._reducer.convert_one(reading.channel, reading.raw, self._log.last_raw)
+
+    def _scan(self, scan: Scan) -> None:
+        sequence, derived = self._sequence, Derived()
+        try:
+            reading = self._reducer.reading(scan.raw, sequence.left_out)
+            derived = self._derive(reading)
+            self._trips.check_scan(scan.time, reading, sequence.left_out, sequence.waiting)
+            sequence.judge(reading)
+            derived = self._derive(reading)
+        finally:
+            self._log.scan(Scan(scan.time, scan.raw, derived))
+        for news in self._health.examine(scan.time, reading.values, self._by_hand):
+            self._log.emit(news)
+            sequence.left_out = self._health.left_out
+            self._bench.leave_out(sequence.left_out)
+        sequence.advance(reading, self._trips.can_see)
+
+    def _derive(self, reading: Reading) -> Derived:
+        sequence = self._sequence
+        verdict = sequence.settling.latest if sequence.underway in ("settle", "read") else None
+        return Derived(
+            power_W=reading.power,
+            heat_flux_W_m2=reading.heat_flux,
+            wall_C=reading.wall - ZERO_CELSIUS,
+            pool_C=reading.pool - ZERO_CELSIUS,
+            saturation_C=reading.saturation - ZERO_CELSIUS,
+            superheat_K=reading.superheat,
+            setpoint_W=sequence.regulator.setpoint,
+            bound_K=verdict.bound if verdict else math.nan,
+            steady_in_s=verdict.time_left if verdict else math.nan,
+            run_left_s=sequence.time_left(),
+        )
+
+    def _event(self, event: Event) -> None:
+        if event.kind in ("prompt", "answered"):
+            self._sequence.waiting = event.kind == "prompt"
+        elif event.kind == "action" and event.data["name"] == "stop":
+            self._sequence.state = "stopped"
+        elif event.kind == "action":
+            try:
+                steer(self._sequence, event.data["name"], event.data["value"])
+            except InputError as refusal:
+                self._log.event("warning", f'"{event.data["name"]}" was refused: {refusal}')
+
+    def _wind_down(self) -> bool:
+        off = False
+        for record in self._bench.wind_down():
+            self._log.time = record.time
+            if isinstance(record, Scan):
+                self._log.scan(record)
+            else:
+                self._log.emit(record)
+                off = record.data["on"] is False if record.kind == "heater" else off
+        return off
+
+    def _conclude(self, off: bool, trip: Trip | None, error: BaseException | None) -> Outcome:
+        log, itinerary = self._log, self._sequence.itinerary
+        state: State = "tripped" if trip else "finished" if self._sequence.state == "finished" else "stopped"
+        try:
+            for finding in curve_findings(log.time, itinerary.points):
+                log.emit(finding)
+            crisis = trip and (trip.name == "runaway" or (trip.name == "wall-hot" and self._rig.protocol.search))
+            watts, area = self._sequence.regulator.setpoint, self._rig.section.area
+            if crisis and (bracket := peak_bracket(log.time, itinerary.points, watts, area)):
+                log.emit(bracket)
+                if self._rig.protocol.search and itinerary.done >= len(self._rig.protocol.steps):
+                    state = "finished"  # the crisis is what the search's own steps are for
+        except Exception as failure:
+            error = error or failure
+        status: RunStatus = "complete" if state == "finished" else "tripped" if trip else "stopped"
+        steps = len(itinerary.steps)
+        log.event("state", f"{DESCRIPTIONS[state]}.", state=state, step=min(itinerary.done + 1, steps), steps=steps)
+        log.event("end", f"The run is {status}.", status=status)
+        return Outcome(status, off, trip, error)

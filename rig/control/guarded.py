@@ -1,0 +1,102 @@
+"""The controller's side of the guard: starts it, sends the heartbeat, and replaces it if it dies."""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from ...config.errors import BoilrigError
+from ...config.rig import RigFile
+from ..system import start_detached
+from . import guard
+
+BEAT_EVERY = 0.25
+START_TIME = 60.0
+REPLACEMENT_TIME = 20.0
+
+
+class _Process:
+    """One guard process, and when it was last heard from."""
+
+    def __init__(self, orders: bytes) -> None:
+        on_terminal = sys.stderr is not None and sys.stderr.isatty()  # a pipe held open would keep its reader waiting
+        errors = None if on_terminal else subprocess.DEVNULL
+        self.child = start_detached(
+            guard.__name__, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, bufsize=0
+        )
+        self.started = time.monotonic()
+        self.unanswered = 0
+        self.ready = threading.Event()
+        self.gone = False
+        threading.Thread(target=self._listen, args=(orders,), daemon=True).start()
+
+    def _listen(self, orders: bytes) -> None:
+        self.send(orders)
+        with suppress(OSError, ValueError):
+            while self.child.stdout and self.child.stdout.read(4096):
+                self.unanswered = 0
+                self.ready.set()
+        self.gone = True
+        self.child.wait()
+
+    def send(self, word: bytes) -> None:
+        with suppress(OSError, ValueError):
+            if self.child.stdin:
+                self.child.stdin.write(word)
+
+    def end(self) -> None:
+        with suppress(OSError):
+            self.child.kill()
+
+
+class Guarded:
+    def __init__(self, rig_file: RigFile, run: Path, *, in_process: bool) -> None:
+        """Starts the guard without waiting for it. `in_process` says that the instruments die with this process."""
+        orders = {"rig": rig_file.text, "run": str(run.resolve()), "pid": os.getpid(), "in_process": in_process}
+        self._orders = json.dumps(orders).encode() + b"\n"
+        self._process = _Process(self._orders)
+        self._last_beat = 0.0
+
+    @property
+    def pid(self) -> int:
+        return self._process.child.pid
+
+    def wait_until_ready(self) -> None:
+        process = self._process
+        while not process.ready.wait(0.05):
+            if process.gone or time.monotonic() - process.started > START_TIME:
+                raise BoilrigError("The guard process did not start, so nothing was switched on. Reinstall boilrig.")
+
+    def beat(self) -> None:
+        now, process = time.monotonic(), self._process
+        if now - self._last_beat >= BEAT_EVERY and process.ready.is_set():
+            self._last_beat = now
+            process.unanswered += 1
+            process.send(guard.BEAT)
+
+    def keep_one_alive(self) -> bool:
+        """Replaces a guard that has died or frozen, and says whether it did. Raises if a replacement fails to start."""
+        process = self._process
+        if not process.ready.is_set():
+            if process.gone or time.monotonic() - process.started > REPLACEMENT_TIME:
+                raise BoilrigError("The guard process died and could not be replaced, so the run was stopped.")
+            return False
+        if not process.gone and process.unanswered * BEAT_EVERY < guard.FREEZE / 2:
+            return False
+        process.end()
+        self._process = _Process(self._orders)
+        return True
+
+    def tell(self, word: bytes) -> None:
+        if self._process.ready.is_set():
+            self._process.send(word)
+        elif word == guard.TAKE_OVER:
+            with suppress(BoilrigError):
+                self.wait_until_ready()
+                self._process.send(word)
+        else:
+            self._process.end()

@@ -1,0 +1,134 @@
+"""The steps of a run, in order: those planned, and those that the operator, a bend or the search adds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from ...analysis.curve import bends
+from ...config.protocol import MOST_STEPS, Level
+from ...config.rig import Rig
+
+Row = Mapping[str, Any]
+"""A point's columns."""
+
+FINE_FROM = 0.7
+"""The share of the predicted peak flux from which a search takes its smallest steps."""
+
+
+@dataclass(frozen=True)
+class Step:
+    level: Level
+    cycle: int = 1
+    refines: bool = False
+
+
+def nominal_watts(rig: Rig, level: Level) -> float:
+    return level.watts(rig.section.area, rig.heater.resistance or 1.0)
+
+
+def planned_steps(rig: Rig) -> list[Step]:
+    protocol = rig.protocol
+    rising = sorted(protocol.steps, key=lambda level: nominal_watts(rig, level))
+    levels = {"up": rising, "down": rising[::-1], "up-down": rising + rising[-2::-1], "as-listed": protocol.steps}
+    steps: list[Step] = []
+    for cycle in range(1, protocol.cycles + 1):
+        # Going up and down, a cycle starts on the step that ended the last one.
+        skip = cycle > 1 and protocol.direction == "up-down" and len(rising) > 1
+        steps += [Step(level, cycle) for level in levels[protocol.direction][skip:]]
+    return steps
+
+
+@dataclass
+class Itinerary:
+    rig: Rig
+    steps: list[Step]
+    done: int = 0
+    """How many steps are behind, which is also the index of the present one."""
+    points: list[Row] = field(default_factory=list[Row])
+
+    @classmethod
+    def from_listing(cls, rig: Rig, listing: Sequence[Sequence[Any]]) -> Self:
+        return cls(rig, [Step(Level(kind, value), cycle, refines) for kind, value, cycle, refines in listing])
+
+    def listing(self) -> list[list[Any]]:
+        """The steps as plain data, for the record."""
+        return [[step.level.kind, step.level.value, step.cycle, step.refines] for step in self.steps]
+
+    @property
+    def present(self) -> Step | None:
+        return self.steps[self.done] if self.done < len(self.steps) else None
+
+    def watts(self, index: int) -> float:
+        return nominal_watts(self.rig, self.steps[index].level) if 0 <= index < len(self.steps) else 0.0
+
+    def insert(self, index: int, level: Level, *, refines: bool = False) -> None:
+        cycle = self.steps[max(index - 1, 0)].cycle
+        self.steps.insert(index, Step(level, cycle, refines))
+
+    def add(self, level: Level, earliest: int) -> None:
+        """Puts a step where it makes the power turn round least, so that it lies on a branch still to come."""
+        watts = nominal_watts(self.rig, level)
+
+        def detour(index: int) -> float:
+            before = self.watts(index - 1)
+            if index == len(self.steps):
+                return round(2 * max(watts - before, 0.0), 6)
+            after = self.watts(index)
+            return round(abs(watts - before) + abs(after - watts) - abs(after - before), 6)
+
+        self.insert(min(range(earliest, len(self.steps) + 1), key=detour), level)
+
+    def way_back(self) -> Level | None:
+        """The level from which the present step must be approached to put the surface on its branch again."""
+        index = self.done - 1
+        if self.present is None or index < 0:
+            return None
+        while index > 0 and self.watts(index - 1) >= self.watts(index) >= self.watts(self.done):
+            index -= 1
+        return self.steps[index].level
+
+    def refine(self) -> bool:
+        """Halves the way to the present step if the curve bends just before it, or bent there on the other branch."""
+        if self.present is None or self.present.refines or self.done == 0 or self.steps[self.done - 1].refines:
+            return False
+        if sum(step.refines for step in self.steps) >= self.rig.protocol.refine:
+            return False
+        low, high = sorted((self.watts(self.done - 1), self.watts(self.done)))
+        if high < 1.02 * low or not self._bends_between(low, high):
+            return False
+        level = self.present.level
+        scale = (low * high) ** 0.5 / self.watts(self.done)
+        middle = Level(level.kind, level.value * (scale**0.5 if level.kind == "voltage" else scale))
+        self.insert(self.done, middle, refines=True)
+        return True
+
+    def _bends_between(self, low: float, high: float) -> bool:
+        tolerance = self.rig.steady.tolerance
+        usable = [row for row in self.points if row["superheat_K"] > 0 and row["heat_flux_W_m2"] > 0]
+        for direction in ("up", "down"):
+            branch = [row for row in usable if row["direction"] == direction and row["status"] != "ramp"]
+            if len(branch) < 3:
+                continue
+            flux, superheat = (np.array([row[key] for row in branch]) for key in ("heat_flux_W_m2", "superheat_K"))
+            watts = [self.watts(row["step"] - 1) for row in branch]
+            for index, miss in enumerate(bends(flux, superheat, tolerance)):
+                start, end = sorted(watts[index : index + 2])
+                just_behind = branch[index + 1]["step"] == self.done
+                if miss > 2 * tolerance and (just_behind or (start < high and low < end)):
+                    return True
+        return False
+
+    def climb(self, predicted_peak: float) -> bool:
+        """Adds the next step of a search for the peak flux. False once the power limit has been reached."""
+        rig, last = self.rig, self.watts(len(self.steps) - 1)
+        most = rig.limits.power or 0.0
+        flux = self.points[-1]["heat_flux_W_m2"] if self.points else 0.0
+        if not flux > 0:
+            flux = last / rig.section.area
+        stride = max(0.95 * rig.protocol.resolution * flux, min(0.6 * (FINE_FROM * predicted_peak - flux), flux))
+        if last >= most * (1 - 1e-9) or len(self.steps) >= MOST_STEPS:
+            return False
+        self.insert(len(self.steps), Level("power", min(last + stride * rig.section.area, most)))
+        return True

@@ -1,0 +1,86 @@
+"""What a run will do and what protects it, in words, before anything is switched on."""
+
+import math
+
+from ...analysis.correlations.curves import peak_flux
+from ...config.errors import BoilrigError
+from ...config.rig import Rig, RigFile
+from .itinerary import nominal_watts, planned_steps
+from .thermostat import STANDARD_PRESSURE
+
+TYPICAL_SETTLING = 240.0
+NEAR_PEAK = 0.7
+
+
+def step_duration(rig: Rig) -> float:
+    """A first guess at how long a step takes."""
+    steady = rig.steady
+    return rig.protocol.ramp + (steady.dwell or min(TYPICAL_SETTLING, steady.timeout)) + steady.scans * steady.interval
+
+
+def expected_duration(rig: Rig) -> float:
+    protocol = rig.protocol
+    degassing = protocol.degas.duration + protocol.degas.ramp_down if protocol.degas else 0.0
+    return degassing + protocol.rest + len(planned_steps(rig)) * step_duration(rig)
+
+
+def span(seconds: float) -> str:
+    """A length of time as a person would say it."""
+    if not math.isfinite(seconds):
+        return "unknown"
+    minutes = round(seconds / 60)
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h" + (f" {minutes % 60} min" if minutes % 60 else "")
+
+
+def nominal_pressure(rig: Rig) -> float:
+    """The rig file's fixed pressure, or else one atmosphere."""
+    fixed = (channel.constant for channel in rig.with_role("pressure").values())
+    return next((pressure for pressure in fixed if pressure), STANDARD_PRESSURE)
+
+
+def describe_plan(rig_file: RigFile) -> list[str]:
+    """The plan, a line at a time, ending with any warnings."""
+    rig, protocol, steady = rig_file.rig, rig_file.rig.protocol, rig_file.rig.steady
+    steps = planned_steps(rig)
+    levels = sorted((step.level for step in steps), key=lambda level: nominal_watts(rig, level))
+    lines = [f"{rig.name}: {rig.fluid.name}, {rig.section.area * 1e4:.4g} cm^2."]
+    if protocol.degas:
+        degas = protocol.degas
+        lines.append(f"Degas at {degas.level} for {span(degas.duration)}, then ramp down over {span(degas.ramp_down)}.")
+    if protocol.rest:
+        lines.append(f"Rest for {span(protocol.rest)}.")
+    if levels:
+        most = nominal_watts(rig, levels[-1])
+        cycles = f", {protocol.cycles} cycles" if protocol.cycles > 1 else ""
+        lines.append(f"{len(steps)} steps ({protocol.direction}{cycles}), {levels[0]} to {levels[-1]} ({most:.4g} W).")
+    if protocol.ramp:
+        lines.append(f"Ramp to each step over {span(protocol.ramp)}.")
+    if protocol.refine:
+        lines.append(f"Add up to {protocol.refine} steps where the curve bends.")
+    if protocol.search:
+        lines.append(f"Then climb to the boiling crisis, in steps that shrink to {protocol.resolution:.0%}.")
+    when = f"after {span(steady.dwell)}" if steady.dwell else f"once within {steady.tolerance:g} K of steady"
+    lines.append(f"Each point is the mean of {steady.scans} scans, {steady.interval:g} s apart, {when}.")
+    more = ", and more for the search" if protocol.search else ""
+    lines.append(f"Expected duration: about {span(expected_duration(rig))}{more}.")
+    return lines + [f"Warning: {warning}" for warning in plan_warnings(rig)]
+
+
+def plan_warnings(rig: Rig) -> list[str]:
+    warnings: list[str] = []
+    if expected_duration(rig) > rig.limits.run:
+        warnings.append(f"The plan is longer than limits.run ({span(rig.limits.run)}), which will trip the run.")
+    pressure = nominal_pressure(rig)
+    try:
+        peak = peak_flux(rig, pressure)
+    except BoilrigError as error:
+        return [*warnings, f"The peak flux cannot be predicted. {error}"]
+    levels = {*rig.protocol.steps, *([rig.protocol.degas.level] if rig.protocol.degas else [])}
+    near = [level for level in levels if nominal_watts(rig, level) / rig.section.area >= NEAR_PEAK * peak]
+    if near:
+        listed = ", ".join(str(level) for level in sorted(near, key=lambda level: nominal_watts(rig, level)))
+        predicted = f"{peak / 1000:.4g} kW/m^2 at {pressure / 1000:.4g} kPa"
+        warnings.append(f"Near or above the predicted peak flux of {predicted}: {listed}.")
+    return warnings

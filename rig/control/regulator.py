@@ -1,0 +1,113 @@
+"""Holds the heater at a level by feedback from the wattmeter, coming at it from one side."""
+
+import math
+
+from ...config.protocol import Level
+from ...config.rig import Rig
+from .bench import Bench
+from .wiring import highest_voltage, regulated_by_hand
+
+METER_DELAY = 1.5
+"""Seconds after a change of voltage before a wattmeter's reading is believed."""
+FIRST_SHARE = 0.5
+"""How far the first move goes while the resistance is only nominal. It may be half of that without passing the step."""
+SHARE = 0.85
+"""How much of the remaining way each later move goes, leaving room for the resistance to change with temperature."""
+CLOSE = 0.004
+DEAD_BAND = 2e-4
+LARGEST_JUMP = 1.25
+LARGEST_DRIFT = 1.5
+"""A resistance that jumps or drifts by more than these ratios is a fault. Feedback must not chase it."""
+
+
+class Regulator:
+    def __init__(self, rig: Rig, bench: Bench) -> None:
+        self._bench = bench
+        self._area = rig.section.area
+        self._by_hand = regulated_by_hand(rig)
+        self._most_volts = highest_voltage(rig)
+        self._tolerance = rig.steady.power_tolerance
+        self._resolution = rig.uncertainty.power_range
+        self._first_resistance: float | None = None
+        self._aim = 0.0
+        self._changed = -math.inf
+        self._in_doubt = False
+        self.resistance = rig.heater.resistance or math.nan
+        self.level = Level("power", 0.0)
+        self.volts = 0.0
+
+    def watts(self, level: Level) -> float:
+        return level.watts(self._area, self.resistance)
+
+    @property
+    def setpoint(self) -> float:
+        return self.watts(self.level)
+
+    @property
+    def expected(self) -> float:
+        """The power that the present voltage should give."""
+        return self.volts**2 / self.resistance
+
+    @property
+    def open_loop(self) -> bool:
+        return self._by_hand or self.level.kind == "voltage" or self.level.value == 0
+
+    def is_fresh(self, time: float) -> bool:
+        """Whether a power reading at this time belongs to the present voltage."""
+        return time - self._changed >= METER_DELAY and not self._in_doubt
+
+    def is_on_target(self, power: float) -> bool:
+        return self.open_loop or abs(power - self.setpoint) <= self._tolerance * self.setpoint + self._resolution
+
+    def go_to(self, time: float, level: Level) -> None:
+        self.level = level
+        self._move(time)
+
+    def follow(self, level: Level) -> None:
+        """Changes the level of a ramp. The voltage follows at the next reading."""
+        self.level = level
+
+    def correct(self, time: float, power: float) -> None:
+        """Takes a scan's power. While that is missing or absurd the voltage may fall with the level, but never rise."""
+        if self._in_doubt:
+            self._apply(time, self.volts)
+        elif self.is_fresh(time):
+            may_move = self._learn(power) or self.open_loop or self.setpoint < self._aim
+            if may_move and not self._by_hand:
+                self._move(time)
+
+    def _learn(self, power: float) -> bool:
+        if self.volts == 0:
+            return True
+        if not power > 0:
+            return False
+        measured, first = self.volts**2 / power, self._first_resistance
+        if first is None:
+            if not FIRST_SHARE <= measured / self.resistance <= 1 / FIRST_SHARE:
+                return False
+            self.resistance = self._first_resistance = measured
+            return True
+        jump, drift = measured / self.resistance, measured / first
+        if not (1 / LARGEST_JUMP <= jump <= LARGEST_JUMP and 1 / LARGEST_DRIFT <= drift <= LARGEST_DRIFT):
+            return False
+        # Small differences are mostly the meter's noise, which should not reach the heater.
+        gain = 1.0 if self._by_hand else 0.7 if abs(jump - 1) > CLOSE else 0.4
+        self.resistance += gain * (measured - self.resistance)
+        return True
+
+    def _move(self, time: float) -> None:
+        remaining = self.setpoint - self._aim
+        if self.open_loop or abs(remaining) <= CLOSE * self.setpoint:
+            self._aim = self.setpoint
+        elif self._first_resistance is None:
+            self._aim = FIRST_SHARE * self.setpoint
+        else:
+            self._aim += SHARE * remaining
+        volts = self.level.value if self.level.kind == "voltage" else math.sqrt(self._aim * self.resistance)
+        volts = min(volts, self._most_volts)
+        if abs(volts - self.volts) > DEAD_BAND * self.volts:
+            self._apply(time, volts)
+
+    def _apply(self, time: float, volts: float) -> None:
+        self.volts, self._changed = volts, time
+        self._in_doubt = not self._bench.set_voltage(volts)

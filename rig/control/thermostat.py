@@ -1,0 +1,66 @@
+"""Keeps the pool at saturation, or at its set temperature, with the auxiliary heaters."""
+
+import math
+from collections import deque
+
+from ...analysis.fluids import get_fluid
+from ...analysis.reduction import Reading
+from ...config.rig import Rig
+
+BAND = 0.02
+"""Half the width of the switching band in a subcooled pool, K."""
+PLATEAU = 600.0
+NEAR = 3.0
+"""A heated pool that has stood still for `PLATEAU` seconds within `NEAR` kelvin of saturation is boiling."""
+STANDARD_PRESSURE = 101325.0
+
+
+class Thermostat:
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+        self._fluid = get_fluid(rig.fluid)
+        self._recent: deque[float] = deque(maxlen=3)
+        self._plateau = (0.0, -math.inf)
+        self._time = 0.0
+        self.excess = math.nan
+        """The pool's temperature less its target."""
+        self.wants_heat = False
+
+    @property
+    def pauses_for_reading(self) -> bool:
+        """A subcooled pool would cool far too quickly, and its heaters make no bubbles to disturb the section."""
+        return bool(self._rig.pool.heaters) and self._rig.pool.temperature is None
+
+    @property
+    def pool(self) -> float:
+        """The pool's temperature over the last few scans."""
+        return sum(self._recent) / len(self._recent) if self._recent else math.nan
+
+    @property
+    def on_target(self) -> bool:
+        tolerance = self._rig.pool.tolerance
+        return self.excess >= -tolerance and (self._rig.pool.temperature is None or self.excess <= tolerance)
+
+    @property
+    def has_levelled_off(self) -> bool:
+        return self.pauses_for_reading and self.excess > -NEAR and self._time - self._plateau[0] >= PLATEAU
+
+    def note(self, time: float, reading: Reading) -> None:
+        self._time, self.excess = time, reading.pool - self._target(reading)
+        if math.isnan(reading.pool):
+            return
+        self._recent.append(reading.pool)
+        if self.pool > self._plateau[1] + 0.1:
+            self._plateau = (time, self.pool)
+        if self._rig.pool.temperature is None:
+            self.wants_heat = not self.excess > NEAR
+        elif abs(self.excess) > BAND:
+            self.wants_heat = self.excess < 0
+
+    def _target(self, reading: Reading) -> float:
+        if self._rig.pool.temperature is not None:
+            return self._rig.pool.temperature
+        if self._rig.fluid.saturation != "pool":
+            return reading.saturation
+        pressure = reading.pressure if 0 < reading.pressure < self._fluid.critical_pressure else STANDARD_PRESSURE
+        return float(self._fluid.saturation_temperature(pressure))

@@ -1,0 +1,111 @@
+"""Everything about processes and signals that differs between Windows and the rest."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Generator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK", "SIGTSTP", "SIGUSR1", "SIGUSR2", "SIGXCPU")
+_BACKGROUND_SIGNALS = ("SIGTTIN", "SIGTTOU")
+"""These would suspend a run in the background as soon as it touched the terminal."""
+_CONSOLE_GRACE = 4.5
+"""Windows ends a process five seconds after its console is closed."""
+
+
+def _signals(names: Sequence[str]) -> list[signal.Signals]:
+    return [getattr(signal, name) for name in names if hasattr(signal, name)]
+
+
+def start_detached(module: str, arguments: Sequence[str] = (), **streams: Any) -> "subprocess.Popen[bytes]":
+    """Runs a module of boilrig in a process that outlives this one, its terminal and its Ctrl-C."""
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **streams}
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+        with suppress(PermissionError):  # some terminals' job objects let nothing break away
+            return subprocess.Popen[bytes](
+                command, creationflags=flags | subprocess.CREATE_BREAKAWAY_FROM_JOB, **streams
+            )
+        return subprocess.Popen[bytes](command, creationflags=flags, **streams)
+    return subprocess.Popen[bytes](command, start_new_session=True, **streams)
+
+
+def ignore_stop_signals() -> None:
+    for number in _signals(_STOP_SIGNALS):
+        signal.signal(number, signal.SIG_IGN)
+
+
+class StopRequest:
+    """Set by a signal. It takes no lock, so any number of signals may interrupt each other."""
+
+    reason: str | None = None
+
+    def __call__(self, number: int, _frame: object = None) -> None:
+        self.reason = self.reason or signal.Signals(number).name
+
+
+@contextmanager
+def stop_signals() -> Generator[StopRequest]:
+    """Turns Ctrl-C, Ctrl-Z, a termination and a closed terminal into a request. Under `nohup` a hang-up is none."""
+    request = StopRequest()
+    handlers: dict[signal.Signals, Any] = dict.fromkeys(_signals(_STOP_SIGNALS), request)
+    handlers |= dict.fromkeys(_signals(_BACKGROUND_SIGNALS), signal.SIG_IGN)
+    for hang_up in _signals(["SIGHUP"]):
+        if signal.getsignal(hang_up) == signal.SIG_IGN:
+            del handlers[hang_up]
+    before = {number: signal.signal(number, handler) for number, handler in handlers.items()}
+    try:
+        with _console_closing(lambda: request(signal.SIGTERM)):
+            yield request
+    finally:
+        # More of a burst may be on its way, and must not end in a traceback.
+        for number, handler in before.items():
+            signal.signal(number, signal.SIG_IGN if request.reason else handler)
+
+
+@contextmanager
+def _console_closing(notify: Callable[[], None]) -> Generator[None]:
+    if sys.platform != "win32":
+        yield
+        return
+    import ctypes
+
+    def handle(event: int) -> bool:
+        if event < 2:  # Ctrl-C and Ctrl-Break arrive as signals
+            return False
+        notify()
+        time.sleep(_CONSOLE_GRACE)  # the process ends as soon as this returns
+        return True
+
+    handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(handle)
+    ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+    try:
+        yield
+    finally:
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)
+
+
+@contextmanager
+def staying_awake() -> Generator[None]:
+    """Keeps Windows from going to sleep with the heater on."""
+    if sys.platform != "win32":
+        yield
+        return
+    import ctypes
+
+    continuous, system_required = 0x80000000, 0x1
+    ctypes.windll.kernel32.SetThreadExecutionState(ctypes.c_uint(continuous | system_required))
+    try:
+        yield
+    finally:
+        ctypes.windll.kernel32.SetThreadExecutionState(ctypes.c_uint(continuous))
+
+
+def silence(stream: Any) -> None:
+    """Points a stream whose terminal or pipe has gone at nothing, so that leaving does not fail on it again."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
