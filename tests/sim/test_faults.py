@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from boilrig.config.errors import InputError
@@ -39,3 +41,8 @@ def test_a_mistyped_fault_is_explained(text, said):
 
 def test_every_listed_fault_can_be_asked_for():
     assert [parse_fault(f"{name}@1").name for name in FAULTS] == list(FAULTS)
+
+
+def test_the_manual_lists_every_fault_as_the_help_does():
+    page = (Path(__file__).parents[2] / "docs" / "simulator.md").read_text(encoding="utf-8").replace("`", "")
+    assert [name for name, line in FAULTS.items() if f"| {name} | {line} |" not in page] == []

@@ -61,7 +61,7 @@ def test_reinaldos_smooth_tube_starts_to_boil_at_the_flux_of_his_table_2(pool, o
 
 def test_at_reinaldos_onset_the_wall_cools_and_the_top_turns_from_warmest_to_coolest():
     rig = Driven(perfect_preset("reinaldo"))
-    rig.heat(5e3)
+    rig.heat(rig.plant.onset_flux)  # the loss keeps it just short of the onset
     before, _ = rig.point()
     rig.heat(6.5e3)
     after, _ = rig.point()
