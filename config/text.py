@@ -1,6 +1,10 @@
 """Text as Notepad, Excel and instrument software save it."""
 
 import codecs
+import locale
+import re
+import sys
+from collections.abc import Collection
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -9,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950", "cp850", "mac-roman")
+_DEGREES = re.compile("(?:[°º][CF]|℃)(?![a-z])")
+_SAMPLE = 1_000_000
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -16,20 +23,37 @@ def marked_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    sample = head[:4096]
+    sample = head[:4096].rstrip(b"\0")  # a power cut leaves zeros at the end of a file
     for zeros, encoding in ((sample[1::2], "utf-16-le"), (sample[0::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2:
             return encoding
     return None
 
 
-def decode_text(data: bytes) -> str:
-    """Text with plain newlines. What is neither marked nor UTF-8 is read as Windows-1252."""
-    if encoding := marked_encoding(data):
-        text = data.decode(encoding, errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def unmarked_encoding(data: bytes, expected: Collection[str] = ()) -> str:
+    """UTF-8 if the text mostly is, or else the code page in which most `expected` words and degree signs appear.
+
+    Where nothing tells code pages apart, it is that of this Windows computer, or else Windows-1252.
+    """
+    sample = data[:_SAMPLE]
+    text = sample.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * damaged and (damaged < 3 or _DEGREES.search(text)):
+        return "utf-8"
+    words = [word.casefold() for word in expected if not word.isascii()]
+
+    def evidence(page: str) -> tuple[int, bool]:
+        text = sample.decode(page, errors="replace")
+        folded = text.casefold()
+        return sum(word in folded for word in words), _DEGREES.search(text) is not None
+
+    own = [locale.getencoding()] if sys.platform == "win32" else []
+    return max([*own, *_CODE_PAGES], key=evidence)
+
+
+def decode_text(data: bytes, code_page: str | None = None, expected: Collection[str] = ()) -> str:
+    """Text with plain newlines. A mark in the text overrules `code_page`."""
+    text = data.decode(marked_encoding(data) or code_page or unmarked_encoding(data, expected), errors="replace")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff")

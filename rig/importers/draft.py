@@ -1,0 +1,178 @@
+"""`boilrig init --from`: a rig file drafted from the columns of a log."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...analysis.arrays import Floats
+from ...config import units
+from ...config.channels import Role
+from ...config.errors import InputError
+from ...config.importing import Importing
+from .cells import numbers
+from .exported import is_exported_scans
+from .formats import read_sheets
+from .headers import key, matching, short_names, stated_unit
+from .importing import expand
+from .points import holds_points, is_exported_points
+from .sheet import Column, Sheet
+from .timing import time_columns
+
+_KINDS: tuple[tuple[Role, units.Dimension, str], ...] = (
+    ("wall", units.TEMPERATURE, r"wall|rod|block|tube|surf|temp|\btc?\d*\b|\btc?\d"),
+    ("power", units.POWER, r"power|watt|leistung"),
+    ("voltage", units.VOLTAGE, r"volt|spannung|\b[uv]\b"),
+    ("current", units.CURRENT, r"current|\bamp|strom|\bi\b"),
+    ("pressure", units.PRESSURE, r"press|baro|druck"),
+)
+_THERMAL: tuple[tuple[Role, str], ...] = (
+    ("pool", r"pool|bath|bulk|water|liquid|fluid|wasser|\btw\d"),
+    ("reference", r"junction|\bcjc?\b|\bref"),
+    ("ambient", r"\bamb|room|\bair\b"),
+    ("monitor", r"spare|vapou?r|steam|\bsat|superheat"),
+)
+_BOOKKEEPING = re.compile(r"alarm\d*|scan(?:number)?|index|row|no\.?|#|date|comment|simulated|boilrig|derived_.*")
+_USUAL_UNITS: dict[Role, str] = {"power": "W", "voltage": "V", "current": "A"}
+
+_FLUID = """\
+[fluid]
+name = "water"                # CHECK
+{saturation}
+"""
+_SECTION = """\
+[section]
+kind = "block"                # CHECK: "block" (a rod's end), "tube" (boiling outside) or "bore" (inside)
+diameter = "? mm"
+conductivity = "? W/(m K)"
+# A tube also needs heated_length, and its beads a radius in place of a depth.
+"""
+
+
+def draft_rig(files: Sequence[Path]) -> str:
+    """The text of a rig file for these logs. What no log can tell is a `?`, so that no guess passes for a fact."""
+    paths = expand(files)
+    sheets = [sheet for path in paths for sheet in read_sheets(path, Importing())]
+    top = (
+        f"# Drafted from {_quoted(paths[0].name)}. Replace every ?, check every line marked CHECK, and then:\n"
+        "#   boilrig import LOG --rig THIS.toml --out run.h5\n"
+        f"name = {_quoted(paths[0].stem)}\n"
+    )
+    rows = _channels(sheets)
+    walls = sum(role == "wall" for role, _ in rows)
+    if is_exported_points(sheets[0]) or (walls < 2 and holds_points(sheets[0], Importing())):
+        barometer = 'saturation = "reference"\n\n# A table of points needs no channels.'
+        return "\n".join([top, _FLUID.format(saturation=barometer), _SECTION, _points_settings(sheets[0])])
+    if not rows:
+        raise InputError(f"{paths[0]}: has no columns of readings to draft channels from.")
+    roles = {role for role, _ in rows}
+    by_pool = "pool" in roles and "pressure" not in roles
+    saturation = f'saturation = "{"pool" if by_pool else "reference"}"'.ljust(30)
+    parts = [top, _FLUID.format(saturation=f'{saturation}# "pool": its temperature; "reference": from the pressure')]
+    parts.append(_SECTION)
+    if any(role in ("wall", "pool") and re.search(r'unit = "[mµμu]?V"', line) for role, line in rows):
+        junction = 'reference = "?"               # "ice", a temperature, or the name of a channel'
+        parts.append(f'[thermocouples]\ntype = "?"                    # such as "T" or "K"\n{junction}\n')
+    parts.append("[steady]\nscans = 10                    # a point is the mean of the last rows of its step\n")
+    parts.append(_log_settings(sheets, several=len(paths) > 1))
+    lines = ["# CHECK each role: wall, pool, power, voltage, current, pressure, or monitor (only kept).", "[channels]"]
+    lines += [line for _, line in rows]
+    if not by_pool and "pressure" not in roles:
+        lines.append('barometer = { role = "pressure", value = "? kPa" }')
+    return "\n".join([*parts, *lines, ""])
+
+
+def _quoted(text: str) -> str:
+    plain = "".join(letter if letter.isprintable() else " " for letter in text)
+    return json.dumps(plain, ensure_ascii=False)
+
+
+def _points_settings(sheet: Sheet) -> str:
+    stated = any(units.measures(stated_unit(column) or "", units.HEAT_FLUX) for column in sheet.columns)
+    lines = ["[import]", "# heat_flux and superheat name their columns, where they are not found by name."]
+    lines += [] if stated else ['heat_flux_unit = "?"          # such as "kW/m^2"']
+    if time_columns(sheet):
+        lines.append('# steps = { column = "..." } # makes a point of the last [steady] scans rows of each step')
+    return "\n".join([*lines, ""])
+
+
+def _log_settings(sheets: Sequence[Sheet], several: bool) -> str:
+    lines = ["[import]"]
+    if clocks := list(dict.fromkeys(_quoted(clock.name) for sheet in sheets for clock in time_columns(sheet))):
+        lines.append(f"time = {clocks[0]}" if len(clocks) == 1 else f"time = [{', '.join(clocks)}]")
+    elif not any(sheet.times for sheet in sheets):
+        lines.append('interval = "? s"              # between rows: no column of times was found')
+    lines.append(
+        f'# steps = "{"per-file" if several else "from-power"}"'.ljust(30) + '# or start times: ["0 s", "10 min"]'
+    )
+    return "\n".join([*lines, ""])
+
+
+def _channels(sheets: Sequence[Sheet]) -> list[tuple[Role, str]]:
+    """The role of each column of readings, and its line under `[channels]`."""
+    rows: list[tuple[Role, str]] = []
+    names, seen = {"time", "barometer"}, set[str]()
+    for sheet in sheets:
+        clocks = time_columns(sheet)
+        for column in sheet.columns:
+            place = _reference(sheet, column)
+            if column in clocks or not column.name or place in seen or _BOOKKEEPING.fullmatch(key(column.name)):
+                continue
+            seen.add(place)
+            values = _readings(sheet, column)
+            if not len(values) and column.worded.any():
+                continue
+            label = short_names(column.heading)[:2][-1]
+            role, unit = _guess(re.sub(r"[\W_]+", " ", label.lower()), stated_unit(column), values)
+            # A log often has figures worked out from its readings, such as more powers, after the readings.
+            single = role in ("power", "voltage", "current", "pressure", "reference")
+            used = {taken for taken, _ in rows}
+            if (single and role in used) or (role == "power" and {"voltage", "current"} <= used):
+                role = "monitor"
+            name = _free_name(label, names, own=is_exported_scans(sheet))
+            keys = [f'role = "{role}"', f"column = {_quoted(place)}"]
+            keys += [f"unit = {_quoted(unit or '?')}"] if unit or role != "monitor" else []
+            keys += ['depth = "? mm"'] if role == "wall" else []
+            remark = "" if len(values) else "  # has no readings"
+            bare = name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _quoted(name)
+            rows.append((role, f"{bare} = {{ {', '.join(keys)} }}{remark}"))
+    return rows
+
+
+def _reference(sheet: Sheet, column: Column) -> str:
+    """What a channel's `column` must say to find this one."""
+    twins = matching(sheet, column.name)
+    return column.name if len(twins) < 2 else f"{column.name}#{twins.index(column) + 1}"
+
+
+def _readings(sheet: Sheet, column: Column) -> Floats:
+    sample = np.arange(len(sheet.lines))[:: max(len(sheet.lines) // 500, 1)]
+    values = numbers(replace(sheet, lines=sheet.lines[sample], decimal=sheet.decimal or ","), column.only(sample))[0]
+    return values[np.isfinite(values)]
+
+
+def _guess(label: str, unit: str | None, values: Floats) -> tuple[Role, str | None]:
+    by_name = next((role for role, _, words in reversed(_KINDS) if re.search(words, label)), None)
+    thermal = next((role for role, words in _THERMAL if re.search(words, label)), None)
+    by_unit = next((role for role, dimension, _ in _KINDS if unit and units.measures(unit, dimension)), None)
+    if not len(values) or (unit and not by_unit):
+        return "monitor", unit
+    if by_unit == "voltage" and unit:
+        small = np.abs(values).max() * units.unit_to_si(unit, units.VOLTAGE)[0] < 0.08
+        if small and by_name in (None, "wall") and (thermal or by_name or unit != "V"):
+            return thermal or "wall", unit
+        return "monitor" if small or by_name not in (None, "voltage") else "voltage", unit
+    role = by_unit or by_name or thermal or "monitor"
+    return (thermal or role) if role == "wall" else role, unit or _USUAL_UNITS.get(role)
+
+
+def _free_name(label: str, taken: set[str], own: bool) -> str:
+    stem = (label if own else re.sub(r"\W+", "_", label).strip("_"))[:56] or "channel"
+    name, number = stem, 1
+    while name in taken:
+        name = f"{stem}_{(number := number + 1)}"
+    taken.add(name)
+    return name

@@ -1,0 +1,201 @@
+"""`boilrig import`: other software's logs, reduced as a live run's scans are, into a run file."""
+
+import dataclasses
+import glob
+import hashlib
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...analysis.arrays import Floats
+from ...analysis.reduction import Readings, Reducer
+from ...analysis.take import Take
+from ...config.errors import InputError
+from ...config.rig import RigFile
+from ...config.units import ZERO_CELSIUS
+from ..records import Derived, Event, Header, Point
+from ..store.claim import check_new, claim
+from ..store.runfile import write_run_file
+from .channels import columns_of
+from .exported import is_exported_scans, is_simulated, read_exported
+from .formats import read_sheets
+from .log import Log, read_log
+from .points import holds_points, is_exported_points, points_of
+from .sheet import Notice, Sheet
+from .takes import take_points
+from .timing import time_columns
+
+
+@dataclass(frozen=True)
+class Imported:
+    points: list[dict[str, float | int | str]]
+    warnings: list[str]
+    simulated: bool
+    scans: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Contents:
+    """What goes into the run file."""
+
+    points: list[Point]
+    events: list[Event]
+    notices: list[Notice]
+    channels: dict[str, str] = field(default_factory=dict[str, str])
+    times: Floats = field(default_factory=lambda: np.empty(0))
+    raw: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    derived: Floats | None = None
+    started: str | None = None
+
+
+def import_logs(files: Sequence[Path], rig_file: RigFile, out: Path, *, as_live: bool = False) -> Imported:
+    """Reduces logs, or a table of points, into the new run file `out`."""
+    rig, paths = rig_file.rig, expand(files)
+    check_new(out)
+    expected = [channel.column or name for name, channel in rig.measured.items()]
+    by_file = {path: read_sheets(path, rig.importing, [*expected, *rig.importing.time]) for path in paths}
+    sheets = [sheet for found in by_file.values() for sheet in found]
+    simulated = any(map(is_simulated, sheets))
+    if exported := [sheet for sheet in sheets if is_exported_scans(sheet)]:
+        if len(paths) > 1:
+            raise InputError(f"{exported[0].source}: holds the scans of a whole run. Import it by itself.")
+        contents = _reduce(read_exported(exported[0], rig_file), rig_file, as_live)
+    elif _are_points(sheets, rig_file):
+        contents = _tabulate(sheets, rig_file, as_live)
+    else:
+        contents = _reduce(read_log(sheets, rig_file), rig_file, as_live)
+
+    notices = list({notice.text: notice for notice in contents.notices}.values())
+    events = [
+        *(_source_event(path, found) for path, found in by_file.items()),
+        *(Event(0.0, "warning", notice.text, notice.data) for notice in notices),
+        *contents.events,
+    ]
+    events.append(Event(max(events[-1].time, *contents.times[-1:], 0.0), "end", "Imported.", {"status": "complete"}))
+    origin = {"command": "import", "sources": [_printable(path) for path in paths], "as_live": as_live}
+    started = contents.started or datetime.now(UTC).isoformat()
+    header = Header(rig_file.text, contents.channels, started, simulated, rig_file.files, origin)
+    with claim(out):
+        write_run_file(out, header, contents.times, contents.raw, contents.derived, events, contents.points)
+    warnings = list(dict.fromkeys(event.text for event in events if event.kind == "warning"))
+    return Imported([dict(point.values) for point in contents.points], warnings, simulated, len(contents.times))
+
+
+def expand(files: Sequence[Path]) -> list[Path]:
+    """The files, with the wildcards that Windows leaves to the program filled in."""
+    paths: list[Path] = []
+    for file in files:
+        paths += [file] if os.path.lexists(file) else [*map(Path, sorted(glob.glob(str(file))))] or [file]
+    seen: set[str] = set()
+    for path in paths:
+        if (real := os.path.normcase(os.path.realpath(path))) in seen:
+            raise InputError(f"{path}: is named twice, which would make its points twice. Name it once.")
+        seen.add(real)
+    return paths
+
+
+def _printable(path: Path) -> str:
+    return str(path).encode("utf-8", errors="replace").decode("utf-8")
+
+
+def _source_event(path: Path, sheets: list[Sheet]) -> Event:
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    rows = sum(len(sheet.lines) for sheet in sheets)
+    data = {"source": _printable(path), "rows": rows, "sha256": digest}
+    return Event(0.0, "note", f"Imported from {_printable(path)} ({rows} rows).", data)
+
+
+def _are_points(sheets: Sequence[Sheet], rig_file: RigFile) -> bool:
+    """Whether the files are tables of points. A log often has flux and superheat too, beside its sensors."""
+    rig = rig_file.rig
+    if not rig.measured or rig.importing.heat_flux or rig.importing.superheat or any(map(is_exported_points, sheets)):
+        return True
+    if any(rig.with_role("wall").keys() & columns_of(sheet, rig).keys() for sheet in sheets):
+        return False
+    return any(holds_points(sheet, rig.importing) for sheet in sheets)
+
+
+def _reduce(log: Log, rig_file: RigFile, as_live: bool) -> _Contents:
+    rig, reducer = rig_file.rig, Reducer(rig_file)
+    readings = reducer.readings(log.raw)
+    takes, notices = (log.takes, []) if log.takes and not as_live else take_points(log, readings, rig, as_live)
+    notices = [*log.notices, *notices, *map(Notice, reducer.warnings)]
+    events: list[Event] = []
+    points: list[Point] = []
+    for take in takes:
+        rows, time = slice(take.first_scan, take.last_scan + 1), float(log.times[take.last_scan])
+        reduced = reducer.point(take, log.times[rows], np.ascontiguousarray(log.raw[rows]))
+        state = {"state": "settle", "step": take.step, "steps": takes[-1].step, "direction": take.direction}
+        begun = max(take.start_s, events[-1].time if events else 0.0)
+        events.append(Event(begun, "state", f"Step {take.step}, {take.direction}.", state))
+        events.append(Event(time, "point", f"Point of step {take.step}: {take.status}.", dataclasses.asdict(take)))
+        events += [Event(time, "warning", warning) for warning in reduced.warnings]
+        points.append(Point(time, reduced.values, reduced.budget))
+    if not log.takes:
+        _check_some_point(points, log, rig_file)
+    channels = {name: channel.raw_unit for name, channel in rig.measured.items()}
+    return _Contents(points, events, notices, channels, log.times, log.raw, _derived(readings), log.started)
+
+
+def _check_some_point(points: list[Point], log: Log, rig_file: RigFile) -> None:
+    for column, what in (("superheat_K", "superheat"), ("heat_flux_W_m2", "heat flux")):
+        if all(math.isnan(float(point.values[column])) for point in points):
+            rows = slice(int(points[-1].values["first_scan"]), int(points[-1].values["last_scan"]) + 1)
+            empty = [
+                name for name, raw in zip(rig_file.rig.measured, log.raw[rows].T, strict=True) if np.isnan(raw).all()
+            ]
+            cause = (
+                f"there are no readings of {', '.join(empty)} in the rows averaged"
+                if empty
+                else "its readings are out of range"
+            )
+            raise InputError(f"{log.source}: no step gives a {what}: {cause}. Check the channels in {rig_file.source}.")
+
+
+def _derived(readings: Readings) -> Floats:
+    table = np.full((len(Derived._fields), len(readings.power)), np.nan)
+    for name, values in {
+        "power_W": readings.power,
+        "heat_flux_W_m2": readings.heat_flux,
+        "wall_C": readings.wall - ZERO_CELSIUS,
+        "pool_C": readings.pool - ZERO_CELSIUS,
+        "saturation_C": readings.saturation - ZERO_CELSIUS,
+        "superheat_K": readings.superheat,
+    }.items():
+        table[Derived._fields.index(name)] = values
+    return table.T
+
+
+def _tabulate(sheets: Sequence[Sheet], rig_file: RigFile, as_live: bool) -> _Contents:
+    """A run without scans. What the table lacks comes from the rig's constants, or is NaN."""
+    rig = rig_file.rig
+    table, notices = points_of(sheets, rig.importing, rig.steady.scans)
+    source = sheets[0].source
+    if as_live:
+        raise InputError(
+            f"{source}: is a table of points, and --as-live needs a log of sensors. Leave that option out."
+        )
+    if rig.measured and time_columns(sheets[0]) and not is_exported_points(sheets[0]):
+        notices.append(Notice(f"{source}: has none of the rig's wall channels, so it is read as a table of points."))
+    nothing = np.full((1, len(rig.measured)), np.nan)
+    blank = Reducer(rig_file).point(Take(0, "up", "imported", 0.0, 0, 0), np.zeros(1), nothing).values
+    blank |= {"start_s": math.nan, "settled_after_s": math.nan}
+    points: list[Point] = []
+    rows: Any = table.to_dict("records")
+    for row in rows:
+        values: dict[str, Any] = blank | row | {"first_scan": -1, "last_scan": -1}
+        if "wall_C" not in row:
+            values["wall_C"] = values["saturation_C"] + values["superheat_K"]
+        elif "saturation_C" not in row:
+            values["saturation_C"] = values["wall_C"] - values["superheat_K"]
+        if (reason := rig.exclude.points.get(values["step"])) is not None:
+            values |= {"status": "excluded", "excluded_because": reason}
+        points.append(Point(0.0, values))
+    return _Contents(points, [], notices)

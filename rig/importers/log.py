@@ -1,0 +1,171 @@
+"""Turns the sheets of one or more files into the scans of a rig."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from itertools import accumulate
+
+import numpy as np
+
+from ...analysis.arrays import Floats
+from ...analysis.take import Take
+from ...config.errors import InputError, suggest
+from ...config.importing import StepColumn, StepTimes
+from ...config.rig import RigFile
+from .alignment import Part, on_one_clock, resample, uncovered
+from .channels import column_of, columns_of, is_needed, missing_columns, read_channel
+from .clocks import put_in_order
+from .headers import find_column, list_columns
+from .sheet import Column, Notice, Sheet, Times, shown
+from .steps import Step, between, by_label, by_times
+from .timing import check_named_clock, split_at_clocks, with_times
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    source: str
+    times: Floats
+    """Seconds from the first scan."""
+    raw: Floats
+    """A row for each scan, a column for each measured channel."""
+    started: str | None
+    """UTC, if the log has dates."""
+    steps: list[Step] | None
+    """None if they are to be found from the power."""
+    notices: list[Notice]
+    takes: list[Take] = field(default_factory=list[Take])
+    """The points that a run's own exported scans name."""
+
+
+def read_log(sheets: Sequence[Sheet], rig_file: RigFile) -> Log:
+    """The scans are the rows of the files with the most wall channels. Other files are aligned with them."""
+    rig, settings = rig_file.rig, rig_file.rig.importing
+    series, notices = _series(sheets, rig_file)
+    lead = series[0]
+    seconds = np.concatenate([part.seconds for part in lead])
+    times = replace(lead[0].times, seconds=seconds)
+    steps = _steps(lead, times, rig_file)
+    edges = [] if steps is None or settings.steps == "per-row" else [step.first for step in steps]
+    raw = np.full((len(rig.measured), len(seconds)), np.nan)
+    places = {name: place for place, name in enumerate(rig.measured)}
+    for parts in series:
+        own = np.concatenate([part.seconds for part in parts])
+        notices += [] if parts is lead else uncovered(parts, lead, seconds)
+        for name in dict.fromkeys(name for part in parts for name in part.readings):
+            if (place := places.pop(name, None)) is None:
+                text = f"{parts[0].sheet.source}: has a column for {name} too, which is not used."
+                notices.append(Notice(text))
+                continue
+            pieces = [part.readings.get(name, np.broadcast_to(np.nan, len(part.seconds))) for part in parts]
+            values = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+            if _is_sparse(values):
+                known = np.isfinite(values)
+                raw[place] = resample(own[known], values[known], seconds, edges)
+                text = f"{parts[0].sheet.source}: {name} is read in only some rows, and is interpolated between them."
+                notices.append(Notice(text))
+            else:
+                raw[place] = values if parts is lead else resample(own, values, seconds, edges)
+    notices += [Notice(f"{lead[0].sheet.source}: has no column for {name}, which is left empty.") for name in places]
+    return Log(lead[0].sheet.source, seconds - seconds[0], raw.T, _started(times), steps, notices)
+
+
+def _is_sparse(values: Floats) -> bool:
+    """Whether a channel was logged at a lower rate than the rows of its table."""
+    known = np.isfinite(values)
+    if not 3 <= known.sum() <= 0.6 * len(values):
+        return False
+    return bool(np.median(np.diff(np.flatnonzero(known))) >= 2)
+
+
+def _series(sheets: Sequence[Sheet], rig_file: RigFile) -> tuple[list[list[Part]], list[Notice]]:
+    """Sheets with the same channels follow one another in a series. The one with the wall channels comes first."""
+    rig, settings = rig_file.rig, rig_file.rig.importing
+    files = {sheet.file for sheet in sheets}
+    for name in settings.shift.keys() - files:
+        raise InputError(f"{rig_file.source}: import.shift: no file is named {shown(name)}. {suggest(name, files)}")
+    clocked = [part for sheet in sheets for part in split_at_clocks(sheet, settings)]
+    held = [set(columns_of(sheet, rig)) for sheet, _ in clocked]
+    needed = [name for name, channel in rig.measured.items() if is_needed(channel)]
+    if absent := [name for name in needed if not any(name in names for names in held)]:
+        raise missing_columns(sheets, absent, rig_file)
+    for file in sorted(files - {sheet.file for (sheet, _), names in zip(clocked, held, strict=True) if names}):
+        raise missing_columns([sheet for sheet in sheets if sheet.file == file], needed, rig_file)
+    check_named_clock(sheets, settings)
+    used = [part for part, names in zip(clocked, held, strict=True) if names]
+    notices: list[Notice] = []
+    series: list[list[Part]] = []
+    for sheet in with_times(used, settings, rig.steady.interval):
+        part = _read_part(put_in_order(sheet, settings.time_zone), rig_file)
+        notices += part.sheet.notices
+        alike = (parts for parts in series if _are_alike(set(parts[0].readings), set(part.readings)))
+        if (parts := next(alike, None)) is None:
+            series.append(parts := [])
+        parts.append(part)
+    series.sort(key=lambda parts: (-len(rig.with_role("wall").keys() & parts[0].readings.keys()), -_rows(parts)))
+    seen: set[str] = set()
+    for parts in series:
+        names = {name for part in parts for name in part.readings}
+        for part in parts:
+            # A file that brings nothing new must be a step of the series before it, and so lacks columns.
+            if absent := [name for name in needed if name in (seen if names <= seen else names) - set(part.readings)]:
+                raise missing_columns([part.sheet], absent, rig_file)
+        seen |= names
+    series, more = on_one_clock(series, settings.shift)
+    return series, notices + more
+
+
+def _rows(parts: list[Part]) -> int:
+    return sum(len(part.seconds) for part in parts)
+
+
+def _are_alike(one: set[str], other: set[str]) -> bool:
+    return len(one & other) > len(one | other) / 2
+
+
+def _read_part(sheet: Sheet, rig_file: RigFile) -> Part:
+    readings: dict[str, Floats] = {}
+    notices: list[Notice] = []
+    for name, channel in rig_file.rig.measured.items():
+        if column := column_of(sheet, name, channel):
+            readings[name], found = read_channel(sheet, column, name, rig_file)
+            notices += found
+    return Part(sheet.noting(*notices), readings)
+
+
+def step_column(sheet: Sheet, steps: StepColumn) -> Column:
+    if (column := find_column(sheet, steps.column)) is None or not any(column.texts()):
+        known = list_columns([sheet], steps.column)
+        raise InputError(
+            f"{sheet.source}: has no filled column {shown(steps.column)}, which [import] steps names. {known}"
+        )
+    return column
+
+
+def _steps(lead: list[Part], times: Times, rig_file: RigFile) -> list[Step] | None:
+    rig, rule, rows = rig_file.rig, rig_file.rig.importing.steps, len(times.seconds)
+    if isinstance(rule, StepTimes):
+        return by_times(rule, times, lead[0].sheet.source)
+    if isinstance(rule, StepColumn):
+        return by_label([label for part in lead for label in step_column(part.sheet, rule).texts()])
+    if rule == "per-row":
+        return [Step(row, row) for row in range(rows)]
+    powered = any(
+        rig.measured[name].exclude is None
+        for name in rig.with_role("power", "voltage", "current")
+        if name in rig.measured
+    )
+    if rule == "from-power" or (rule is None and len(lead) == 1 and powered):
+        return None
+    edges = [0, *accumulate(len(part.seconds) for part in lead[:-1])]
+    return between(edges, rows, [part.sheet.source for part in lead])
+
+
+def _started(times: Times) -> str | None:
+    """Times that name no zone are taken to be in this computer's."""
+    if times.kind not in ("local", "utc"):
+        return None
+    try:
+        moment = datetime.fromtimestamp(times.zero + times.seconds[0], UTC)
+        return (moment.replace(tzinfo=None) if times.kind == "local" else moment).astimezone(UTC).isoformat()
+    except (OSError, OverflowError, ValueError):
+        return None

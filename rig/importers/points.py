@@ -1,0 +1,213 @@
+"""A table of heat flux and superheat, such as a curve read off a paper, or a run's exported points."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from ...analysis.arrays import Floats
+from ...analysis.take import PointStatus
+from ...config import units
+from ...config.errors import InputError
+from ...config.importing import Importing, StepColumn
+from ..store.export import SIMULATED
+from .cells import numbers
+from .exported import is_simulated
+from .formats import read_sheets
+from .headers import find_column, key, list_columns, split_name, stated_unit
+from .log import step_column
+from .sheet import Column, Notice, Sheet, left_out, shown
+from .steps import by_label, directions
+
+MOST_POINTS = 100_000
+_COEFFICIENT = units.Dimension("a heat transfer coefficient", "W/(m^2 K)", "5 kW/(m^2 K)")
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    dimension: units.Dimension
+    names: str
+    """A pattern for its column's name, in small letters and without unit, spaces or punctuation."""
+    usual_unit: str | None = None
+
+
+_FLUX, _SUPERHEAT, _HTC = "heat_flux_W_m2", "superheat_K", "htc_W_m2K"
+_QUANTITIES = {
+    _FLUX: _Quantity(units.HEAT_FLUX, r"(?:wall|surface)?(?:heat)?flux(?:density)?q?|q(?:dot)?[ws]?|wärmestromdichte"),
+    _SUPERHEAT: _Quantity(
+        units.TEMPERATURE_DIFFERENCE,
+        r"(?:wall|surface)?superheat(?:ing)?(?:[dδ]t\w*)?|excesstemperature|(?:d|δ|∆|delta)t(?:s|sat|sup|sh|w|wall|e)?"
+        r"|t(?:w|wall|s)t(?:s|sat)|(?:wand)?überhitzung",
+        "K",
+    ),
+    _HTC: _Quantity(_COEFFICIENT, r"h|htc|α|alpha|heattransfercoefficienth?"),
+    "wall_C": _Quantity(units.TEMPERATURE, r"(?:wall|surface)(?:temp(?:erature)?)?|tw|twall"),
+    "pool_C": _Quantity(units.TEMPERATURE, r"(?:pool|bulk|liquid)(?:temp(?:erature)?)?|tpool|tbulk"),
+    "saturation_C": _Quantity(units.TEMPERATURE, r"saturation(?:temp(?:erature)?)?|tsat"),
+    "power_W": _Quantity(units.POWER, r"power"),
+    "pressure_Pa": _Quantity(units.PRESSURE, r"p|pressure|psat"),
+}
+_DIRECTIONS = {
+    "up": "up",
+    "increasing": "up",
+    "ascending": "up",
+    "down": "down",
+    "decreasing": "down",
+    "descending": "down",
+}
+
+
+def read_points(path: str | os.PathLike[str], settings: Importing | None = None) -> pd.DataFrame:
+    """The points in a table, with a run file's column names and units.
+
+    `attrs["simulated"]` says whether the table is marked as simulated; `attrs["warnings"]` lists what was left out.
+    """
+    settings = settings or Importing()
+    sheets = read_sheets(Path(path), settings)
+    points, notices = points_of(sheets, settings)
+    points.attrs = {"simulated": any(map(is_simulated, sheets)), "warnings": [notice.text for notice in notices]}
+    return points
+
+
+def _plain_name(column: Column) -> str:
+    return re.sub(r"[^\w∆]|_", "", key(split_name(column.name)[0]))
+
+
+def _find(sheet: Sheet, name: str, settings: Importing) -> Column | None:
+    given = {_FLUX: settings.heat_flux, _SUPERHEAT: settings.superheat}.get(name)
+    if given is not None:
+        return find_column(sheet, given)
+    if exact := [column for column in sheet.columns if key(column.name) == key(name)]:
+        return exact[0]
+    quantity = _QUANTITIES[name]
+    found = [column for column in sheet.columns if re.fullmatch(quantity.names, _plain_name(column))]
+    if len(found) != 1 and name in (_FLUX, _HTC):  # as `Q (W)` beside `q (W/m2)`, or a name in another language
+        found = [c for c in found or sheet.columns if units.measures(stated_unit(c) or "", quantity.dimension)]
+    if len(found) > 1 and name in (_FLUX, _SUPERHEAT):
+        setting = "heat_flux" if name == _FLUX else "superheat"
+        raise InputError(
+            f"{sheet.source}: {' and '.join(shown(column.name) for column in found[:4])} could each be the "
+            f'{setting.replace("_", " ")}. Name one as {setting} = "..." under [import] in the rig file.'
+        )
+    return found[0] if len(found) == 1 else None
+
+
+def holds_points(sheet: Sheet, settings: Importing) -> bool:
+    """Whether a sheet has heat flux beside superheat, or beside the heat transfer coefficient."""
+    return bool((_find(sheet, _SUPERHEAT, settings) or _find(sheet, _HTC, settings)) and _find(sheet, _FLUX, settings))
+
+
+def is_exported_points(sheet: Sheet) -> bool:
+    return {key(_FLUX), key(_SUPERHEAT), "step", "status"} <= {key(column.name) for column in sheet.columns}
+
+
+def points_of(sheets: Sequence[Sheet], settings: Importing, scans: int = 10) -> tuple[pd.DataFrame, list[Notice]]:
+    """The points of every sheet that has some. With a column of steps, each is the mean of a step's last `scans`."""
+    tables = [sheet for sheet in sheets if holds_points(sheet, settings)]
+    for file in sorted({sheet.file for sheet in sheets} - {sheet.file for sheet in tables}):
+        own = [sheet for sheet in sheets if sheet.file == file]
+        raise InputError(
+            f"{own[0].source}: has no columns of heat flux and superheat. {list_columns(own)} Name them as heat_flux "
+            "and superheat under [import] in the rig file or, if this is a log of sensors, list those under [channels]."
+        )
+    notices = [notice for sheet in tables for notice in sheet.notices]
+    frames = [_table(sheet, settings, scans, notices) for sheet in tables]
+    points = pd.concat(frames, ignore_index=True)
+    if len(frames) > 1:
+        points["step"] = np.arange(len(points)) + 1
+    if len(points) > MOST_POINTS:
+        cure = 'If it is a log, set steps = { column = "..." } under [import].'
+        raise InputError(f"{tables[0].source}: has more than {MOST_POINTS} points. {cure}")
+    return points, notices
+
+
+def _in_run_units(sheet: Sheet, column: Column, name: str, settings: Importing, notices: list[Notice]) -> Floats | None:
+    quantity = _QUANTITIES[name]
+    setting = {_FLUX: "heat_flux_unit", _SUPERHEAT: "superheat_unit"}.get(name)
+    given: str | None = getattr(settings, setting) if setting else None
+    stated = stated_unit(column) if settings.header_units == "check" or not given else None
+    known = stated if stated and units.measures(stated, quantity.dimension) else None
+    place = f"{sheet.source}: column {shown(column.name)}"
+    if given and known and units.unit_to_si(given, quantity.dimension) != units.unit_to_si(known, quantity.dimension):
+        raise InputError(f'{place} is in {known}, but [import] {setting} is "{given}". Remove or mend that key.')
+    if (unit := given or known or (None if stated else quantity.usual_unit)) is None:
+        if setting is None:
+            return None
+        example = quantity.dimension.example.partition(" ")[2]
+        raise InputError(
+            f"{place} gives no unit for {quantity.dimension.name}. Write one in its header, as in "
+            f'"{split_name(column.name)[0][:40]} ({example})", or set {setting} = "{example}" under [import].'
+        )
+    values, found = numbers(sheet, column)
+    notices += found
+    scale, offset = units.unit_to_si(unit, quantity.dimension)
+    return values * scale + (offset - units.ZERO_CELSIUS if name.endswith("_C") else offset)
+
+
+def _table(sheet: Sheet, settings: Importing, scans: int, notices: list[Notice]) -> pd.DataFrame:
+    exported = is_exported_points(sheet)
+    columns: dict[str, Any] = _as_exported(sheet) if exported else {}
+    for name in _QUANTITIES:
+        column = _find(sheet, name, settings)
+        if column and (values := _in_run_units(sheet, column, name, settings, notices)) is not None:
+            columns[name] = values
+        if (spread := find_column(sheet, f"u_{name}")) and not exported:
+            columns[f"u_{name}"] = numbers(sheet, spread)[0]
+    if _SUPERHEAT not in columns and _HTC not in columns:
+        cure = 'Write one in its header, as in "h (kW/m^2 K)".'
+        raise InputError(f"{sheet.source}: the heat transfer coefficient has no unit. {cure}")
+    points = pd.DataFrame(columns)
+    if _SUPERHEAT not in points:
+        points[_SUPERHEAT] = points[_FLUX] / points[_HTC].where(points[_HTC] != 0)
+    whole = (points[_FLUX].notna() & points[_SUPERHEAT].notna()).to_numpy()
+    if not whole.any():
+        raise InputError(f"{sheet.source}: no row has both a heat flux and a superheat, so there is nothing to import.")
+    if not exported:
+        notices += left_out(sheet.source, sheet.lines[~whole], "they lack a heat flux or a superheat")
+        points, sheet = points[whole].reset_index(drop=True), sheet.only(whole)
+    said = find_column(sheet, "direction")
+    if isinstance(settings.steps, StepColumn) and not exported:
+        steps = by_label(step_column(sheet, settings.steps).texts())
+        means = [points.iloc[max(step.first, step.last - scans + 1) : step.last + 1].mean() for step in steps]
+        points, said = pd.DataFrame(means).drop(columns=_HTC, errors="ignore"), None
+        points["label"] = [step.name for step in steps]
+    return _completed(points, [word.lower() for word in said.texts()] if said else [""] * len(points))
+
+
+def _as_exported(sheet: Sheet) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    for column in sheet.columns:
+        name = next((name for name in (*_QUANTITIES, "step", "status") if key(name) == key(column.name)), column.name)
+        if not re.fullmatch(r"\w[\w .()+-]{0,99}", name) or key(name) == SIMULATED:
+            continue
+        if name in ("direction", "status", "dominant_source", "excluded_because", "label"):
+            columns[name] = [re.sub(r"(?<![^;\t\n])'(?= *[-=+@])", "", text) for text in column.texts()]
+            continue
+        values = numbers(sheet, column)[0]
+        counts = name in ("step", "cycle", "first_scan", "last_scan")
+        if not counts:
+            columns[name] = values
+        elif (np.abs(values) < 2**31).all():
+            columns[name] = values.astype(int)
+    return columns
+
+
+def _completed(points: pd.DataFrame, said: list[str]) -> pd.DataFrame:
+    """The points with the columns that every curve has, the first three of them first."""
+    guessed = directions(points[_FLUX].tolist())
+    points["direction"] = [_DIRECTIONS.get(word, guess) for word, (guess, _) in zip(said, guessed, strict=True)]
+    turns = (points["direction"] == "up") & (points["direction"].shift() == "down")
+    usual = {
+        "step": np.arange(len(points)) + 1,
+        "status": "imported",
+        _HTC: points[_FLUX] / points[_SUPERHEAT].where(points[_SUPERHEAT] != 0),
+        "cycle": 1 + turns.cumsum(),
+    }
+    points = points.assign(**{name: values for name, values in usual.items() if name not in points})
+    points["status"] = points["status"].where(points["status"].isin(get_args(PointStatus)), "imported")
+    return points[list(dict.fromkeys(["step", "direction", "status", *points.columns]))]
