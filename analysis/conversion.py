@@ -9,14 +9,14 @@ from ..config.calibration import Correction
 from ..config.channels import DIMENSIONS, THERMAL_ROLES, Channel
 from ..config.rig import Rig
 from ..config.units import TEMPERATURE
-from .arithmetic import mean
+from .arithmetic import Value, choose, known, mean
 from .arrays import Floats
 from .thermocouples import emf, temperature
 
 OVERLOAD = 1e30
 """Instruments send about 9.9e37, of either sign, for an overload or an open sensor."""
-COLD_END = 298.15
-"""Where one end of a differential thermocouple is taken to be, in K."""
+ROOM = 298.15
+"""The colder end of a differential thermocouple, in K, where no ambient or pool channel gives it."""
 
 
 def thermocouple_type(rig: Rig, channel: Channel) -> str | None:
@@ -51,31 +51,36 @@ class Converter:
                     read, true = np.array(corrections[name].curve).T
                     self._curves[place] = read, true - read
 
-        kinds = [(thermocouple_type(rig, channel), channel.role == "loss") for channel in channels]
-        self._couples = {
-            (letter, differential): np.flatnonzero([kind == (letter, differential) for kind in kinds])
-            for letter, differential in kinds
-            if letter
-        }
+        self._couples: dict[str, list[int]] = {}
+        self._differentials: dict[int, str] = {}
+        for place, channel in enumerate(channels):
+            if letter := thermocouple_type(rig, channel):
+                if channel.role == "loss":
+                    self._differentials[place] = letter
+                else:
+                    self._couples.setdefault(letter, []).append(place)
+        used = [(place, each.role) for place, each in enumerate(channels) if each.exclude is None]
+        ambient, pool = ([place for place, role in used if role == wanted] for wanted in ("ambient", "pool"))
+        self._cold_ends = ambient or pool
+
         reference = rig.thermocouples.reference
         fixed = constants(rig).get(reference) if isinstance(reference, str) else reference
         self._fixed_junction = math.nan if fixed is None else fixed
         self._junction_place = self._places.get(reference) if isinstance(reference, str) else None
 
     def by_channel(self, raw: Floats | Sequence[float]) -> Floats:
-        """SI values with a row for each channel, from one raw scan or from a row for each scan."""
-        values = np.array(np.asarray(raw).T, dtype=float, order="C")
-        if len(values) != len(self._places):
+        """SI values with a row for each channel, from one raw scan or from a row for each scan.
+
+        Readings past the rig's last channel, which a run reduced again keeps from an earlier rig, are passed over.
+        """
+        values = np.array(np.asarray(raw).T[: len(self._places)], dtype=float, order="C")
+        if len(values) < len(self._places):
             raise ValueError(f"A scan of this rig has {len(self._places)} readings, not {len(values)}.")
         by_scan = values.T  # a view, along which the constants of the channels broadcast
         by_scan[np.abs(by_scan) > OVERLOAD] = np.nan
         by_scan *= self._scales
         by_scan += self._zeros
-        junction = self._junction(values)
-        for (letter, differential), places in self._couples.items():
-            cold = COLD_END if differential else junction
-            kelvin = temperature(values[places] + emf(cold, letter, self._table), letter, self._table)
-            values[places] = kelvin - COLD_END if differential else kelvin
+        self._convert_thermocouples(values)
         by_scan += self._shifts
         for place, curve in self._curves.items():
             values[place] += np.interp(values[place], *curve)
@@ -93,11 +98,20 @@ class Converter:
         """The mean temperature of the reference junction, from converted values with a row for each channel."""
         return self._fixed_junction if self._junction_place is None else mean(values[self._junction_place].tolist())
 
-    def _junction(self, scaled: Floats) -> float | Floats:
-        """The junction's channel is finished ahead of the thermocouples, which need it."""
-        if (place := self._junction_place) is None:
-            return self._fixed_junction
-        kelvin = scaled[place] + self._shifts[place]
+    def _convert_thermocouples(self, values: Floats) -> None:
+        table = self._table
+        junction = self._fixed_junction if self._junction_place is None else self._ahead(values, self._junction_place)
+        for letter, places in self._couples.items():
+            values[places] = temperature(values[places] + emf(junction, letter, table), letter, table)
+        if self._differentials:
+            cold = mean([self._ahead(values, place) for place in self._cold_ends])
+            cold = choose(known(cold), cold, ROOM)
+            for place, letter in self._differentials.items():
+                values[place] = temperature(values[place] + emf(cold, letter, table), letter, table) - cold
+
+    def _ahead(self, values: Floats, place: int) -> Value:
+        """A temperature with its offset and calibration, for the thermocouples that cannot wait for them."""
+        kelvin = values[place] + self._shifts[place]
         if place in self._curves:
             kelvin = kelvin + np.interp(kelvin, *self._curves[place])
-        return np.where(kelvin > 0, kelvin + self._offsets[place], np.nan)
+        return choose(kelvin > 0, kelvin + self._offsets[place], math.nan)

@@ -75,7 +75,7 @@ def _its90(type: str) -> _Knots:
         raise InputError(f'There is no thermocouple type "{type}". {suggest(type, letters)}')
     couple = thermocouple_its90.get(type)
     low, high = couple.range
-    celsius = np.clip(np.arange(round(low / _STEP), round(high / _STEP) + 1) * _STEP, low, high)
+    celsius = np.clip(np.arange(round(low / _STEP), round(high / _STEP) + 1, dtype=np.float64) * _STEP, low, high)
     volts = np.array([couple.emf(degrees) for degrees in celsius.tolist()]) / 1000
     far = 1e5
     return _Knots(
@@ -97,7 +97,7 @@ def _knots(type: str, table: str) -> _Knots:
     for end, coefficients in _AYUB:
         millivolts = np.linspace(start + 2 * slack, end + slack, 1500)
         volts.append(millivolts / 1000)
-        kelvin.append((polyval(millivolts, coefficients) - 32) / 1.8 + ZERO_CELSIUS)
+        kelvin.append((np.asarray(polyval(millivolts, coefficients), np.float64) - 32) / 1.8 + ZERO_CELSIUS)
         start = end
     join = (start + 2 * slack) / 1000
     above = np.append(join, standard.volts[standard.volts > join])

@@ -1,5 +1,6 @@
 """Standard uncertainties by the GUM (JCGM 100:2008): the errors that a rig file bounds, scatter, and budgets."""
 
+import importlib
 import math
 from collections.abc import Mapping
 from typing import Any, Protocol
@@ -44,9 +45,7 @@ class UncertainErrors:
     """With these the reduction gives uncertain numbers, which remember each error they depend on."""
 
     def __init__(self, coverage: float) -> None:
-        import GTC  # takes about a second
-
-        self._gtc: Any = GTC
+        self._gtc: Any = importlib.import_module("GTC")  # takes about a second, and has no type stubs
         self._coverage = coverage
         self._unit_errors: dict[tuple[str, str], Value] = {}
 
@@ -94,8 +93,8 @@ def scatter_of_mean(series: Floats) -> Floats:
     covariances = np.fft.irfft(np.abs(np.fft.rfft(deviations, 2 * count)) ** 2)[:, :count] / count
     variances = covariances[:, 0]
     correlations = covariances[:, 1:] / np.where(variances > 0, variances, 1.0)[:, None]
-    leading = np.cumprod(correlations > 0, axis=1)
-    summed = 1 + 2 * (correlations * leading * (1 - np.arange(1, count) / count)).sum(axis=1)
+    leading = np.where(np.minimum.accumulate(correlations, axis=1) > 0, correlations, 0.0)
+    summed = 1 + 2 * (leading * (1 - np.arange(1, count) / count)).sum(axis=1)
     # Taking out the mean lowers the first lag by about (1 + 3 rho) / n.
     first = np.clip(correlations[:, 0] + (1 + 3 * correlations[:, 0]) / count, 0.0, 0.999)
     independent = np.maximum(count / np.maximum(summed, (1 + first) / (1 - first)), 2.0)

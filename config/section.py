@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect
-from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
@@ -77,11 +76,15 @@ class Tube(Body):
     @model_validator(mode="before")
     @classmethod
     def _fill_in_diameters(cls, given: Any) -> Any:
-        with suppress(InputError, KeyError, TypeError):  # the field itself reports a wrong name
-            named = find_tube(given["tube"])
-            root = {"root_diameter": f"{named.root_diameter} m"} if named.fins != "plain" else {}
-            return {"diameter": f"{named.diameter} m", **root, **given}
-        return given
+        if not isinstance(given, dict) or "tube" not in given:
+            return cast(Any, given)
+        keys = cast(dict[str, Any], given)
+        try:
+            named = find_tube(str(keys["tube"]))
+        except InputError:  # the field reports the wrong name, which a missing diameter would only repeat
+            return {"diameter": "1 m", **keys}
+        root = {"root_diameter": f"{named.root_diameter} m"} if named.fins != "plain" else {}
+        return {"diameter": f"{named.diameter} m", **root, **keys}
 
     @property
     def root_radius(self) -> float:

@@ -50,7 +50,7 @@ class Budget:
         self._shared = self._errors("thermocouple_shared", "", rig.uncertainty.thermocouple_shared)
         self._junction = self._errors("reference", "", rig.uncertainty.reference)
         if isinstance(name := rig.thermocouples.reference, str) and name in rig.measured:
-            self._junction += self._errors("reference", name, sensor_bounds(rig, corrections)[name])
+            self._junction += self._errors("reference", name, sensor_bounds(rig, corrections)[name]) + self._shared
         self._channels = [(name, rig.channels[name]) for name in input_names(rig)]
         self._types = {name: thermocouple_type(rig, channel) for name, channel in self._channels}
         exact = exact_methods(rig)

@@ -1,12 +1,13 @@
 """The measurement model: from the channels in SI to the quantities of a point."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, get_args
 
 from ...config.calibration import Correction
 from ...config.channels import THERMAL_ROLES, Role
 from ...config.rig import Rig
-from ..arithmetic import Value, mean, ratio
+from ..arithmetic import Value, choose, known, mean, ratio
 from ..saturation import Saturation
 from ..sections import Surface, make_wall
 from ..uncertainty import Errors, no_errors
@@ -46,13 +47,15 @@ class Model:
     def __init__(self, rig: Rig, corrections: Mapping[str, Correction], errors: Errors = no_errors) -> None:
         self.saturation = Saturation(rig.fluid)
         self._wall = make_wall(rig, sensor_bounds(rig, corrections), errors)
-        self._resistance, self._level = rig.heater.resistance, rig.fluid.level
+        self._resistance = rig.heater.resistance
         self._barometer_error = errors("pressure", "", rig.uncertainty.pressure)
         self._level_error = errors("level", "", rig.uncertainty.level)
 
         places = {name: place for place, name in enumerate(input_names(rig))}
         self._places = {role: [places[name] for name in rig.with_role(role)] for role in get_args(Role)}
-        self._measures_level = any(channel.exclude is None for channel in rig.with_role("level").values())
+        # A gauge that fails leaves the level of `[fluid]`, if there is one: no head at all would be a guess.
+        gauged = any(channel.exclude is None for channel in rig.with_role("level").values())
+        self._level = math.nan if gauged and not rig.fluid.level else rig.fluid.level
         self._wall_groups: dict[str, list[int]] = {}
         for number, bead in enumerate(rig.with_role("wall").values()):
             if bead.group is not None:
@@ -77,7 +80,8 @@ class Model:
         surface = self._wall.surface(beads, power, self.mean_of("loss", inputs), self.mean_of("ambient", inputs))
         pool = self.mean_of("pool", inputs)
         barometer = self.mean_of("pressure", inputs) + self._barometer_error
-        level = (self.mean_of("level", inputs) if self._measures_level else self._level) + self._level_error
+        level = self.mean_of("level", inputs)
+        level = choose(known(level), level, self._level) + self._level_error
         return State(power, surface, pool, self.saturation.temperature(barometer, level, pool), barometer, level)
 
     def quantities(self, inputs: Sequence[Value], state: State) -> dict[str, Value]:

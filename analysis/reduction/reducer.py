@@ -17,7 +17,7 @@ from .cautions import rig_cautions
 from .inputs import Inputs
 from .model import Model
 from .point import PointMaker, Reduced
-from .power import power_methods
+from .power import PowerMethod, power_methods
 
 _BATCH = 4096  # scans at a time, which keeps a long log's arithmetic in the processor's cache
 
@@ -66,7 +66,7 @@ class Reducer:
         self._corrections = calibration_of(rig_file).channels
         self._inputs = Inputs(rig, self._corrections)
         self._model = Model(rig, self._corrections)
-        self._power_method = next(iter(power_methods(rig)), None)
+        self._power_method: PowerMethod | None = next(iter(power_methods(rig)), None)
         self._width = len(rig.measured)
         self._points: PointMaker | None = None
         self.warnings = list(rig_cautions(rig, self._corrections))

@@ -38,7 +38,7 @@ class BlockWall:
         if block.diameter:
             self._area, self._perimeter = math.pi * width * width / 4, math.pi * width
         else:
-            length = block.area / block.size + errors("dimensions", "length", bounds.dimensions)
+            length = block.length + errors("dimensions", "length", bounds.dimensions) if block.length else width
             self._area, self._perimeter = width * length, 2 * (width + length)
 
         self._reach = max(map(nominal, self._depths), default=0.0) - block.insulated_length

@@ -1,12 +1,13 @@
 """What the walls of all sections share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ...config.section import Body
 from ..arithmetic import Value, through
+from ..arrays import Floats
 
 
 class Surface(NamedTuple):
@@ -30,6 +31,10 @@ class Wall(Protocol):
         ...
 
 
+def _between(knots: Floats, values: Floats) -> Callable[[Floats], Floats]:
+    return lambda at: np.interp(at, knots, values)
+
+
 class Conduction:
     """Kirchhoff's transform. The potential, the integral of k dT, obeys the equations of a wall with k = 1."""
 
@@ -43,18 +48,18 @@ class Conduction:
             self._potentials = np.concatenate([[-strips[0], 0.0], np.cumsum(strips[1:])])
 
     def conductivity(self, kelvin: Value) -> Value:
-        return self._constant or through(lambda at: np.interp(at, self._kelvins, self._conductivities), kelvin)
+        return self._constant or through(_between(self._kelvins, self._conductivities), kelvin)
 
     def potential(self, kelvin: Value) -> Value:
         """In W/m."""
         if self._constant:
             return kelvin * self._constant
-        return through(lambda at: np.interp(at, self._kelvins, self._potentials), kelvin)
+        return through(_between(self._kelvins, self._potentials), kelvin)
 
     def temperature(self, potential: Value) -> Value:
         if self._constant:
             return potential / self._constant
-        return through(lambda at: np.interp(at, self._potentials, self._kelvins), potential)
+        return through(_between(self._potentials, self._kelvins), potential)
 
     def downstream(self, kelvins: Sequence[Value], flow: Value, lengths: Sequence[Value]) -> list[Value]:
         """The temperature after each of `kelvins` has lost `flow` times its length in potential."""

@@ -58,7 +58,7 @@ class Profile:
 
     def plain(self) -> Self:
         """Without uncertainties."""
-        return type(self)(*map(nominal, (self.surface, self.slope, self.m_squared, self.air)), self.insulated)
+        return replace(self, **{name: nominal(value) for name, value in vars(self).items()})
 
 
 @dataclass(frozen=True)
