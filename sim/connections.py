@@ -108,7 +108,11 @@ class RtuConnection(ModbusConnection):
                 station.submit(Request(partial(_unanswered, station, request), self))
         elif station := self._devices.get(device):
             work = partial(_at_line_speed, station, request)
-            station.submit(Request(work, self, lambda reply: with_crc(bytes([device]) + reply)))
+            station.submit(Request(work, self, partial(_with_id_and_crc, device)))
+
+
+def _with_id_and_crc(device: int, reply: bytes) -> bytes:
+    return with_crc(bytes([device]) + reply)
 
 
 def _request_size(start: bytes) -> int:

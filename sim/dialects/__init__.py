@@ -1,1 +1,5 @@
-"""What each simulated instrument says on the wire."""
+"""The instruments' wire dialects. Another package adds one by subclassing `Dialect`."""
+
+from .base import Dialect
+
+__all__ = ["Dialect"]

@@ -45,7 +45,7 @@ class Output:
         self._wiring, self.rating, self._on_trip = wiring, rating, on_trip
         self._drives_heater = wiring.rig.heater.supply == wiring.name
         self._applied = 0.0
-        self._stuck = False
+        self._stuck = self._restless = False
         self._again = Timer(wiring.timeline, self.regulate)
         self._watchdog = Timer(wiring.timeline, lambda: self.trip("watchdog"))
         self.enabled = self.limiting = self.trips_on_current = False
@@ -64,6 +64,11 @@ class Output:
 
     def stick_on(self) -> None:
         self._stuck = True
+
+    def watch_load(self) -> None:
+        """From now on it regulates unasked, since the load may change at any time."""
+        self._restless = True
+        self.regulate()
 
     @property
     def jammed(self) -> bool:
@@ -109,11 +114,11 @@ class Output:
             wanted, amps = wanted * self.amps / amps, self.amps
             plant.set_voltage(wanted)
         self._applied = wanted
-        if self.tripped is None and wanted > self.over_voltage:
+        if self.tripped is None and (plant.volts if self._drives_heater else wanted) > self.over_voltage:
             self.trip("over-voltage")
         elif self.tripped is None and (amps > self.over_current or (self.limiting and self.trips_on_current)):
             self.trip("over-current")
-        elif amps > 0.9 * self.amps:
+        elif wanted > 0 and (self._restless or amps > 0.9 * self.amps):
             self._again.start(_REGULATES_EVERY)  # the heater's resistance moves with its temperature
 
     def measure(self, terminal: str) -> float:
@@ -129,7 +134,7 @@ class Supply(Dialect):
     output: Output
 
     def load_changed(self) -> None:
-        self.output.regulate()
+        self.output.watch_load()
 
     def stick_on(self) -> None:
         self.output.stick_on()

@@ -78,7 +78,7 @@ class Wt310(ScpiDialect):
 
     def reset(self) -> None:
         super().reset()
-        self._items = dict(enumerate(("U", "I", "P", "S", "Q", "LAMB", "PHI", "FU", "FI"), start=1))
+        self._items = dict[int, str](enumerate(("U", "I", "P", "S", "Q", "LAMB", "PHI", "FU", "FI"), start=1))
 
     def format_error(self, code: int, text: str) -> str:
         return f'{abs(code)},"{text}"' if self.values["message"] == "1" else str(abs(code))
