@@ -11,35 +11,54 @@ class Register(Table):
     """One value of a Modbus sensor: `register * scale + offset`, in the unit of the channel that reads it."""
 
     address: int = Field(strict=True, ge=0)
+    """As the manual prints it."""
     numbering: Literal["wire", "from-1", "modicon"]
+    """How the manual counts: from 0 as on the wire, from 1, or from 40001 with the table as the first digit."""
     table: Literal["holding", "input", "coil", "discrete"] | None = None
+    """Needed unless the numbering is "modicon"."""
     type: Literal["bit", "int16", "uint16", "int32", "uint32", "float32"]
+    """A coil or a discrete input is a "bit"."""
     word_order: Literal["high-first", "low-first"] | None = None
+    """Needed for a value of 32 bits."""
     byte_order: Literal["high-first", "low-first"] = "high-first"
+    """Within each register."""
     scale: Number = 1.0
+    """What one count stands for, in the channel's unit."""
     offset: Number = 0.0
+    """Added after scaling."""
     missing: tuple[int, ...] = ()
     """Register values that mean "no reading"."""
 
 
 class InstrumentTable(Table):
     model: str
+    """The driver, such as "keysight-34970a", or "manual" for an instrument that the operator sets or reads."""
     address: str | None = None
     """A VISA resource; for Modbus a serial port, `tcp://host:port` or `rtu-over-tcp://host:port`."""
     adapter: str | None = None
     """The VISA resource (serial or socket) of the Prologix adapter that carries a GPIB address."""
     visa: str | None = None
+    """The VISA library: "@py", "@ivi" or a path. Without it, a vendor's if there is one, else pyvisa-py."""
     timeout: Period | None = None
+    """How long an answer may take, beyond the time of its readings. 1 s unless given."""
     baud: Count | None = None
+    """For a serial port. Without it, the model's factory setting."""
     parity: Literal["none", "even", "odd"] | None = None
+    """For a serial port; "none" unless given."""
     stop_bits: Literal[1, 2] | None = None
+    """For a serial port; 1 unless given."""
     device_id: int = Field(default=1, strict=True, ge=0, le=255)
+    """The address of a Modbus device on its line, or of a `tdk-genesys-gen` (6 unless given)."""
     cycles: Number | None = None
     """Integration time in power-line cycles."""
     settle: Duration | None = None
+    """The wait between closing a channel and reading it."""
     voltmeter: str | None = None
     """The instrument that measures for a scanner that only switches."""
     watchdog: Period | None = None
+    """The delay of a supply's watchdog or a relay's timed on. 10 s unless given."""
+    output: int = Field(default=1, strict=True, ge=1, le=4)
+    """For `keysight-n6700`: the output that feeds the heater."""
     commands: dict[str, str] = Field(default_factory=dict[str, str])
     """For `scpi-supply` and `scpi-meter`: commands by purpose, in place of the standard ones."""
     readings: dict[str, str] = Field(default_factory=dict[str, str])
@@ -49,5 +68,6 @@ class InstrumentTable(Table):
     every: Period | None = None
     """For `manual`: how often the operator is asked, besides once at each point."""
     simulated: Flag = False
+    """Set by `boilrig sim serve` on the instruments that it serves."""
     options: dict[str, Any] = Field(default_factory=dict[str, Any])
     """For a driver from another package."""

@@ -10,6 +10,14 @@ class LinkError(BoilrigError):
     """An exchange failed. Nothing of it can reach a later one; `connect` restores the instrument's set-up."""
 
 
+class RefusedError(LinkError):
+    """The instrument answered, and will not do as asked."""
+
+
+class WrongInstrumentError(LinkError):
+    """Something answered at the address, but not the model that the rig file names."""
+
+
 class Instrument(Protocol):
     def connect(self) -> str:
         """Opens the link, checks the model, sets up the rig's channels, and returns the identity.

@@ -1,0 +1,48 @@
+"""Keithley 2700 and 2701 scanners."""
+
+import re
+from collections.abc import Iterator
+
+from .replies import decimal
+from .scanner import Function, ScpiScanner, channel_list, in_pairs
+
+_READING = re.compile(r"([+-]\d\.\d{8}E[+-]\d\d|[+-]9\.9E\+?37)([A-Z]*)")
+
+
+class Keithley2700(ScpiScanner):
+    keys = ("cycles",)
+    model_pattern = r"MODEL 27(00|01|50),"
+    sensors = ("volts", "thermocouple", "rtd-4-wire")
+    highest_channel = 599
+    cycles_range = (0.01, 50)
+
+    def set_up(self, groups: dict[Function, str]) -> Iterator[str]:
+        yield from ("INIT:CONT OFF", "ABOR", "ROUT:SCAN:LSEL NONE", "TRAC:CLE", "TRIG:SOUR IMM", "TRIG:COUN 1")
+        for function, channels in groups.items():
+            yield from (f"{setting},{channels}" for setting in self._details(function))
+        yield from ("UNIT:TEMP C", "ROUT:SCAN:TSO IMM", "FORM:ELEM READ,UNIT,CHAN")
+
+    def _details(self, function: Function) -> Iterator[str]:
+        if function.sensor == "volts":
+            yield from ("FUNC 'VOLT'", "VOLT:RANG:AUTO ON", f"VOLT:NPLC {decimal(self.cycles)}")
+            return
+        yield from ("FUNC 'TEMP'", f"TEMP:NPLC {decimal(self.cycles)}")
+        if function.sensor != "thermocouple":
+            yield from ("TEMP:TRAN FRTD", "TEMP:FRTD:TYPE PT100")
+            return
+        yield from ("TEMP:TRAN TC", f"TEMP:TC:TYPE {function.type}", "TEMP:TC:ODET ON")
+        yield f"TEMP:TC:RJUN:RSEL {'INT' if function.junction is None else 'SIM'}"
+        if function.junction is not None:
+            yield f"TEMP:TC:RJUN:SIM {decimal(function.junction)}"
+
+    def sweep(self, numbers: list[int]) -> dict[int, float]:
+        if len(numbers) == 1:
+            # A list of one is refused, and a channel closed by itself takes the front panel's function.
+            others = [number for number in self.functions if number not in numbers]
+            numbers = sorted([*numbers, others[0] if others else numbers[0] + (1 if numbers[0] % 2 else -1)])
+        return self.link.query(
+            f"TRAC:CLE;:ROUT:SCAN:LSEL NONE;:ROUT:SCAN {channel_list(numbers)};:SAMP:COUN {len(numbers)};"
+            ":ROUT:SCAN:LSEL INT;:READ?",
+            lambda reply: self.tagged(in_pairs(reply), numbers, _READING),
+            takes=self.sweep_time(numbers),
+        )

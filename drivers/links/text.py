@@ -1,0 +1,164 @@
+"""Commands and replies as lines of text, kept in step whatever the line does."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ...config.clock import Clock
+from ...config.port import Port
+from ..roles import LinkError
+from .addresses import Address
+from .wire import LONGEST_REPLY, QUIET, Wire, cause, silence
+
+T = TypeVar("T")
+
+_ONE_LINE = re.compile(rb"[\r\n]*([ -~]+)[\r\n]+")
+_LINE_ENDS = re.compile(rb"[\r\n]+")
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A query whose answer is like no other. An instrument answers in order, so all that precedes it is stale."""
+
+    messages: tuple[str, ...]
+    is_answer: Callable[[str], object]
+
+
+class TextLink:
+    """The line to one instrument. Its driver sets `marker`, `ending`, `gap` and `clears`."""
+
+    def __init__(self, port: Port, clock: Clock, address: Address, label: str, timeout: float = 1.0) -> None:
+        self.clock, self.address, self.label, self.timeout = clock, address, label, timeout
+        self.marker: Marker | None = None
+        self.ending = "\n"
+        self.gap = 0.0
+        """Seconds that the instrument needs after a command whose reply is not awaited."""
+        self.clears = False
+        """Whether a GPIB device clear is harmless. It puts some supplies in their power-on state."""
+        self._wire = Wire(port, clock, serial=address.kind == "serial")
+        self.turn = self._wire.turn
+        self._stream = address.is_stream
+        # A serial line may still carry the reply to a process that has died.
+        self._in_step = not self._wire.serial
+        self._markers_owed = 0
+
+    def write(self, command: str) -> None:
+        """Sends at once, even if the link is out of step. Only a query shows that the command arrived."""
+        with self.turn:
+            try:
+                self._send(command)
+            except OSError as error:
+                raise self._failure(command, error) from None
+            if self.gap:
+                self.clock.sleep(self.gap)
+
+    def query(self, command: str, parse: Callable[[str], T], *, takes: float = 0.0, wait: float = 0.0) -> T:
+        """The parsed reply. `parse` raises `ValueError` for one that it does not trust.
+
+        `takes` is added to the time-out; `wait` passes before the instrument is asked to talk.
+        """
+        with self.turn:
+            try:
+                if self._stream and self._wire.discard(0.0, self.timeout):
+                    self._in_step = False
+                if not self._in_step:
+                    self._resynchronise(command, takes + wait)
+                # Cleared first, so that Ctrl-C in mid-exchange leaves the link out of step too.
+                self._in_step = False
+                self._send(command)
+                if wait:
+                    self.clock.sleep(wait)
+                answer = _parsed(self._receive(self.timeout + takes), parse)
+            except (OSError, ValueError) as error:
+                raise self._failure(command, error) from None
+            self._in_step = True
+            return answer
+
+    def poll(self) -> None:
+        """Proves by serial poll that an instrument which never talks is there. Only GPIB can."""
+        self._bus_command("poll")
+
+    def clear(self) -> None:
+        """Stops a measurement and empties the instrument's output, where the bus can and `clears` allows."""
+        if self.clears:
+            self._bus_command("clear")
+
+    def expect_strays(self) -> None:
+        """Makes the next query pass over the replies to what has been written."""
+        self._in_step = False
+
+    def close(self) -> None:
+        with self.turn:
+            self._in_step &= not self._wire.serial
+            self._wire.close()
+
+    def _bus_command(self, name: str) -> None:
+        if (command := getattr(self._wire.port, name, None)) is not None:
+            with self.turn:
+                try:
+                    self._wire.open()
+                    command()
+                except OSError as error:
+                    raise self._failure(f"the bus's {name}", error) from None
+
+    def _send(self, command: str) -> None:
+        self._wire.send((command + self.ending).encode("ascii"))
+
+    def _receive(self, timeout: float) -> bytes:
+        """Input up to the end of a line."""
+        read = self._wire.port.read
+        data, deadline, left = b"", self.clock.now() + timeout, timeout
+        while left > 0 and (more := read(left)):
+            data += more
+            if data[-1] in b"\r\n" and data.strip():
+                return data
+            if len(data) > LONGEST_REPLY:
+                raise TimeoutError("its reply has no end")
+            left = deadline - self.clock.now()
+        if data.strip():
+            raise TimeoutError(f"its reply {_shown(data)} has no end. On a serial line, check the baud rate")
+        raise silence(timeout)
+
+    def _resynchronise(self, command: str, takes: float) -> None:
+        self.clear()
+        if self.marker is not None:
+            self._await(self.marker)
+        elif self._stream:
+            # Any reply shows that the instrument has caught up; what it still owes follows at once.
+            self._send(command)
+            self._receive(self.timeout + takes)
+            self._wire.discard(QUIET + takes, self.timeout)
+
+    def _await(self, marker: Marker) -> None:
+        self._markers_owed += 1
+        for message in marker.messages:
+            self._send(message)
+            self.clock.sleep(self.gap)
+        deadline, lines = self.clock.now() + self.timeout, [b""]
+        while not any(marker.is_answer(line.decode("latin-1").strip()) for line in lines):
+            if self.clock.now() >= deadline:
+                raise TimeoutError(f"it answers {marker.messages[-1]} with {_shown(lines[0])}")
+            lines = _LINE_ENDS.split(self._receive(deadline - self.clock.now()))
+        if self._stream:
+            # With several markers under way, this may have been the answer to an earlier one.
+            self._wire.discard(QUIET if self._markers_owed > 1 else 0.0, self.timeout)
+        self._markers_owed = 0
+
+    def _failure(self, command: str, error: Exception) -> LinkError:
+        self._in_step = False
+        self._wire.recover(error)
+        return LinkError(f'{self.label}: "{command[:60]}" failed: {cause(error)}')
+
+
+def _parsed(data: bytes, parse: Callable[[str], T]) -> T:
+    try:
+        if not (line := _ONE_LINE.fullmatch(data)):
+            raise ValueError("is not one line of text")
+        return parse(line[1].decode("ascii").strip())
+    except ValueError as error:
+        raise ValueError(f"its reply {_shown(data)} {error}") from None
+
+
+def _shown(data: bytes) -> str:
+    return ascii(data.strip()[:60].decode("latin-1"))

@@ -1,0 +1,72 @@
+"""What SCPI instruments share: an identity, and an error queue that is the only sign of a refused setting."""
+
+import re
+from typing import ClassVar
+
+from .driver import TextDriver
+from .links.text import Marker, TextLink
+from .replies import NUMBER
+from .roles import LinkError, RefusedError
+from .wiring import Wiring
+
+_NOT_IDENTITY = re.compile(rf'(?i)(?:[:A-Z]+[ =]+)?(?:(?:{NUMBER}|-?INF|NAN|ON|OFF) ?[A-Z°]{{0,4}}(?:[,;].*)?)|.*".*')
+_DEEPEST_QUEUE = 32
+
+
+def is_identity(line: str) -> bool:
+    """Whether a line has a word in it, and is no reading, state or error."""
+    return bool(re.search("[A-Za-z]{3}", line)) and not _NOT_IDENTITY.fullmatch(line)
+
+
+def _identity(reply: str) -> str:
+    if not is_identity(reply):
+        raise ValueError("is not an identity")
+    return reply
+
+
+def _error(reply: str) -> str | None:
+    """The error's text, or None for an empty queue."""
+    if re.fullmatch(r'(?i)(?:[:A-Z]+ +)?[+-]?0+(?: *[,:].*)?|"?no errors?\.?"?', reply):
+        return None
+    if not re.fullmatch(r"(?:[:A-Za-z]+ +)?[+-]?\d+(?: *[,:].*)?", reply):
+        raise ValueError("is not an entry of an error queue")
+    return reply
+
+
+class ScpiDriver(TextDriver):
+    model_pattern: ClassVar[str] = ""
+    """Found in the identity of the right model."""
+    identity_query: str = "*IDN?"
+    error_query: str = "SYST:ERR?"
+
+    def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
+        super().__init__(link, wiring)
+        link.marker = Marker((self.identity_query,), is_identity) if self.identity_query else None
+
+    def identify(self) -> str:
+        """The instrument's identity, which must be that of the model."""
+        identity = self.link.query(self.identity_query, _identity)
+        if not re.search(self.model_pattern, identity, re.IGNORECASE):
+            # Asked again, so that one garbled reply does not pass for another instrument.
+            if self.link.query(self.identity_query, _identity) != identity:
+                raise LinkError(f"{self.link.label}: its identity came garbled.")
+            raise self._wrong_instrument(identity)
+        return identity
+
+    def command(self, command: str, *, takes: float = 0.0) -> None:
+        """Sends a setting, and raises `RefusedError` if the instrument reports an error for it."""
+        with self.link.turn:
+            self.link.write(command)
+            if not self.error_query or self.link.query(self.error_query, _error, takes=takes) is None:
+                return
+            # That error may be an old one, so the setting is tried again with the queue empty.
+            self._empty_queue()
+            self.link.write(command)
+            if (error := self.link.query(self.error_query, _error, takes=takes)) is not None:
+                self._empty_queue()
+                raise RefusedError(f'{self.link.label}: "{command[:80]}" was refused: {error[:80]}.')
+
+    def _empty_queue(self) -> None:
+        for _ in range(_DEEPEST_QUEUE):
+            if self.link.query(self.error_query, _error) is None:
+                return

@@ -1,0 +1,111 @@
+"""TDK-Lambda Genesys supplies: the Genesys+ in SCPI, and the older ones in their GEN language."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from ..config.errors import Problem
+from .driver import TextDriver, electrical_needs, electrical_problems, electrical_readings
+from .links.text import Marker, TextLink
+from .replies import decimal, on_or_off, reading_like
+from .roles import RefusedError
+from .scpi import is_identity
+from .scpi_supply import KnownSupply, ScpiSupply
+from .switching import OVER_VOLTAGE, confirm_off
+from .wiring import Wiring
+
+_VALUE = reading_like(r"(-?\d{1,4}\.\d{1,4})")
+
+
+class TdkGenesys(KnownSupply):
+    keys = ("watchdog",)
+    model_pattern = r"LAMBDA, *G"
+    baud = 115200
+    trips = 1 << 15  # the watchdog; its other protections show in OUTP?
+    standard: Mapping[str, str] = {
+        **ScpiSupply.standard,
+        "watchdog_on": "SYST:COMM:WATCH:TIM {value};:SYST:COMM:WATCH ON",
+        "watchdog_off": "SYST:COMM:WATCH OFF",
+    }
+
+
+def _acknowledgement(reply: str) -> str | None:
+    """The error's code, or None for OK."""
+    if not re.fullmatch(r"OK|[CE]\d\d", reply):
+        raise ValueError("is neither OK nor an error code")
+    return None if reply == "OK" else reply
+
+
+class TdkGenesysGen(TextDriver):
+    keys = ("device_id",)
+    reading_time = 0.05
+
+    def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
+        super().__init__(link, wiring)
+        table = self.wiring.table
+        self._select = f"ADR {table.device_id if 'device_id' in table.model_fields_set else 6}"
+        link.ending, link.gap = "\r", 0.1
+        link.marker = Marker((self._select, "IDN?"), is_identity)
+        self._rating: tuple[float, float] | None = None
+
+    @classmethod
+    def problems(cls, wiring: Wiring) -> Iterator[Problem]:
+        yield from electrical_problems(wiring)
+        if wiring.table.device_id > 30:
+            yield wiring.problem("device_id", "Its addresses go from 0 to 30.")
+
+    def connect(self) -> str:
+        self._command(self._select)
+        identity = self.link.query("IDN?", str)
+        if not (found := re.search(r"LAMBDA, ?G[A-Z]*-?(\d+(?:\.\d+)?)-(\d+(?:\.\d+)?)", identity)):
+            raise self._wrong_instrument(identity)
+        self._rating = float(found[1]), float(found[2])
+        return identity
+
+    def read(self, terminals: Sequence[str]) -> list[float]:
+        queries = {"voltage": "MV?", "current": "MC?"}
+        values = {name: self.link.query(queries[name], _VALUE) for name in electrical_needs(terminals)}
+        return electrical_readings(self.wiring, terminals, values)
+
+    def set_limits(self, volts: float, amps: float) -> None:
+        if self._rating is None:
+            self.connect()
+        most_volts, most_amps = self._rating or (volts, amps)
+        self._command("UVL 0")
+        if self.link.query("PV?", reading_like(r"(\d+\.?\d*)")) > volts * 1.01:
+            self._command("PV 0")
+        # Its lowest level is about a tenth of its rating, and OVM sets its highest.
+        level = max(volts * OVER_VOLTAGE, 0.1 * most_volts)
+        self._command(f"OVP {decimal(round(level, 2))}" if level < most_volts else "OVM")
+        self._command(f"PC {decimal(round(min(amps, most_amps), 3))}")
+
+    def set_voltage(self, volts: float) -> None:
+        self._command(f"PV {decimal(round(volts, 3))}")
+
+    def switch_on(self) -> None:
+        with self.link.turn:
+            self._command("OUT ON")
+            if not self.is_on():
+                raise RefusedError(f"{self.link.label}: its output stays off. See its panel for a tripped protection.")
+
+    def switch_off(self) -> None:
+        confirm_off(self.link.turn, self.link.label, self._off, self._off)
+
+    def is_on(self) -> bool:
+        return self.link.query("OUT?", on_or_off)
+
+    def arm_watchdog(self) -> float | None:
+        return None
+
+    def disarm_watchdog(self) -> None:
+        """It has none."""
+
+    def _off(self) -> bool:
+        # No OK is awaited: a supply that has restarted says nothing until it is addressed.
+        for command in ("OUT OFF", self._select, "OUT OFF"):
+            self.link.write(command)
+        self.link.expect_strays()
+        return self.is_on()
+
+    def _command(self, command: str) -> None:
+        if (code := self.link.query(command, _acknowledgement)) is not None:
+            raise RefusedError(f'{self.link.label}: "{command}" was refused with error {code}.')
