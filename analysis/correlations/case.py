@@ -14,6 +14,9 @@ from .surfaces import SURFACES, Surface, find_surface
 
 Shape = Literal["tube", "bore", "plate"]
 
+SHORT_KEYS = {"rohsenow": ("csf", "s"), "cornwell": ("ctb",)}
+"""The constants that can be set without the name of their correlation."""
+
 
 @dataclass(frozen=True)
 class Case:
@@ -70,6 +73,8 @@ def on_surface(case: Case, name: str) -> Case:
     surface = find_surface(name)
     if tube := surface.tube:
         case = replace(case, diameter=case.diameter or tube.diameter, length=case.length or tube.length)
+    elif case.surface.tube and surface.structure == "plain" and surface.metal:
+        surface = replace(surface, structure=case.surface.structure)  # a metal says nothing against a tube's fins
     return replace(case, surface=surface)
 
 
@@ -105,18 +110,11 @@ def case_of(rig: Rig, pressure: float, subcooling: float = 0.0) -> Case:
         tilt = math.pi / 2 if section.orientation == "vertical" else 0.0
         case = replace(case, shape="bore", length=section.heated_length, inclination=tilt)
     if settings.surface:
-        named = find_surface(settings.surface)
-        # A metal or finish says nothing against the fins of the tube that the section names.
-        keeps_fins = case.surface.tube and named.structure == "plain" and not named.tube
-        case = replace(case, surface=replace(named, structure=case.surface.structure) if keeps_fins else named)
-    for name, key in SHORT_KEYS.items():
-        for constant in key:
+        case = on_surface(case, settings.surface)
+    for name, keys in SHORT_KEYS.items():
+        for constant in keys:
             if (value := getattr(settings, constant)) is not None:
                 case = case.with_constants(name, {constant: value})
     for name, constants in settings.constants.items():
         case = case.with_constants(name, constants)
     return case
-
-
-SHORT_KEYS = {"rohsenow": ("csf", "s"), "cornwell": ("ctb",)}
-"""The constants that can be set without the name of their correlation."""

@@ -268,7 +268,7 @@ _ENTRIES = (
     ),
     Correlation(
         "berenson", "Film boiling, Berenson", transitions.berenson, "superheat", _FILM,
-        _fixed(c=0.425, sensible=0.5, emissivity=0.0), ("c", "sensible", "emissivity"), _film_range, "film",
+        _fixed(c=0.425, sensible=0.4, emissivity=0.0), ("c", "sensible", "emissivity"), _film_range, "film",
         shapes=("plate",), notes=_film_notes,
     ),
 )

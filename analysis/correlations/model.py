@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..fluids import Saturated
 from .case import SHORT_KEYS, Case
 from .catalogue import CORRELATIONS, find_correlation
-from .correlation import ANY, Bools, Correlation, Range, Span
+from .correlation import ANY, Bools, Correlation, Range, Regime, Span
 from .inversion import first_crossing
 from .transitions import zuber
 
@@ -116,6 +116,11 @@ class Model:
             htc = self._call(q, difference)
             return self._answer(q, q / htc, htc, "flux")
 
+    def equation(self, heat_flux: Floats, superheat: Floats, changes: Mapping[str, float]) -> Floats:
+        """The bare h, unchecked, from whichever of the two the function takes, with some constants changed."""
+        taken = {"superheat": [superheat], "both": [heat_flux, superheat]}.get(self.correlation.form, [heat_flux])
+        return self._call(*taken, **changes)
+
     @cached_property
     def state(self) -> Saturated:
         """That of the case, with the author's properties where his constants were fitted with them."""
@@ -174,11 +179,11 @@ class Model:
         """The driving temperature difference less the superheat."""
         return self.case.subcooling if self.correlation.regime == "convection" else 0.0
 
-    def _call(self, *arguments: Floats) -> Floats:
+    def _call(self, *arguments: Floats, **changes: float) -> Floats:
         made = self.correlation
         function = made.on_plate if made.on_plate and self.case.shape == "plate" else made.function
         # As numpy's numbers, wild constants give NaN where Python's would raise or turn complex.
-        constants = {key: np.float64(value) for key, value in self.constants.items()}
+        constants = {key: np.float64(value) for key, value in {**self.constants, **changes}.items()}
         return function(*arguments, self.state, **constants)
 
     def _flux_of_difference(self, difference: Floats) -> Floats:
@@ -268,14 +273,16 @@ def prepare(name: str, case: Case) -> Model:
     return Model(made, case, {key: float(value) for key, value in constants.items() if value is not None})
 
 
-def applicable(case: Case) -> tuple[list[Model], list[str]]:
+def applicable(case: Case, *regimes: Regime) -> tuple[list[Model], list[str]]:
     """Every correlation that was made for this kind of fluid, shape and surface and has what it needs.
 
-    The notices name those that would apply but lack something.
+    The notices name those that would apply but lack something. With `regimes`, only those are looked at.
     """
     models: list[Model] = []
     notices: list[str] = []
     for name, made in CORRELATIONS.items():
+        if regimes and made.regime not in regimes:
+            continue
         asked_for = name in case.constants
         for_surface = not made.structures or case.surface.structure in made.structures
         # Convection and the peak flux have nothing better to offer in a bore, so they stay, flagged.

@@ -24,26 +24,21 @@ ROHSENOW_CSF = {
     ("water", "copper"): 0.013,
     ("water", "polished-copper"): 0.0128,
     ("water", "scored-copper"): 0.0068,
-    ("water", "lapped-copper"): 0.0147,
     ("water", "brass"): 0.006,
     ("water", "nickel"): 0.006,
     ("water", "platinum"): 0.013,
     ("water", "polished-stainless-steel"): 0.0132,
-    ("water", "ground-stainless-steel"): 0.008,
-    ("water", "etched-stainless-steel"): 0.0133,
+    ("water", "ground-stainless-steel"): 0.006,
+    ("water", "etched-stainless-steel"): 0.013,
     ("water", "teflon-pitted-stainless-steel"): 0.0058,
     ("n-pentane", "polished-copper"): 0.0154,
-    ("n-pentane", "lapped-copper"): 0.0049,
-    ("n-pentane", "polished-nickel"): 0.0127,
     ("n-pentane", "chromium"): 0.015,
-    ("benzene", "chromium"): 0.010,
+    ("benzene", "chromium"): 0.0101,
     ("ethanol", "chromium"): 0.0027,
-    ("isopropanol", "copper"): 0.00225,
-    ("1-butanol", "copper"): 0.00305,
+    ("isopropanol", "copper"): 0.0025,
     ("carbon tetrachloride", "copper"): 0.013,
-    ("carbon tetrachloride", "polished-copper"): 0.007,
 }
-"""From Rohsenow (1952) and Vachon, Nix and Tanger (1968), as textbooks list them, for s = 1 (water) or 1.7."""
+"""As heat-transfer textbooks list them, for s = 1 (water) or 1.7."""
 
 _METALS = ("copper", "brass", "nichrome", "stainless-steel", "nickel", "platinum", "chromium")
 _FINISHED = sorted({name for _, name in ROHSENOW_CSF} - set(_METALS))
@@ -65,7 +60,7 @@ SURFACES = {
 def _key(name: str) -> str:
     """The same for "polished copper" and "Copper, polished"."""
     words = re.findall(r"[^\W_]+", name[:200].casefold().replace("finned", "fin"))
-    if len(words) > 1 and words[-1] in ("polished", "scored", "lapped", "ground", "etched"):
+    if len(words) > 1 and words[-1] in ("polished", "scored", "ground", "etched"):
         words.insert(0, words.pop())
     return "".join(words)
 

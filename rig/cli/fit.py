@@ -1,0 +1,93 @@
+"""`boilrig fit`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Way(StrEnum):
+    up = "up"
+    down = "down"
+    both = "both"
+
+
+def command(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="RUN.h5...", help="Run files, or tables of flux and superheat.")
+    ],
+    model: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="power, rohsenow, h-star, tarrad, cornwell, myers-katz, palen-yang, ayub-gewa-t, gorenflo, hameed or "
+            "hameed-rohsenow; the last two also with -linear, -binomial or -nonlinear. Default: power and rohsenow.",
+        ),
+    ] = None,
+    free: Annotated[str | None, typer.Option(metavar="A,B", help="The constants to fit; the others are held.")] = None,
+    over: Annotated[Path | None, typer.Option(metavar="REFERENCE", help="Give the enhancement over this run.")] = None,
+    branch: Annotated[Way | None, typer.Option(help="Default: down, if it has three nucleate points.")] = None,
+    min_flux: Annotated[str | None, typer.Option(metavar="Q", help="Take boiling as developed from this flux.")] = None,
+    max_flux: Annotated[str | None, typer.Option(metavar="Q", help="Leave out points above this flux.")] = None,
+    all_points: Annotated[bool, typer.Option("--all-points", help="Take every point as nucleate.")] = False,
+    fluid: Annotated[str | None, typer.Option(metavar="NAME", help="The fluid of a plain table.")] = None,
+    pressure: Annotated[str | None, typer.Option(metavar="P", help="The pressure of a plain table.")] = None,
+    rig: Annotated[str | None, typer.Option("--rig", metavar="RIG", help="Take fluid and section from here.")] = None,
+    settings: Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="As for predict.")] = None,
+    confidence: Annotated[float, typer.Option(metavar="PERCENT", help="Of the intervals.")] = 95.0,
+    measures: Annotated[bool, typer.Option("--measures", help="Add the measures of Tarrad, Hameed and Kang.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+) -> None:
+    """Fits constants to the nucleate points of runs, and ranks the correlations against them."""
+    from ...analysis import fitting
+    from ...analysis.fitting.forms import find_form
+    from ...config import units
+    from ...config.errors import InputError
+    from .. import fit_output
+    from ..branches import Choice, read_branches
+    from ..prediction import load_for_correlations, option_value
+    from ..terminal import say
+
+    names = list(dict.fromkeys(find_form(name).name for name in model or ()))
+    if free is not None and len(names) != 1:
+        raise InputError("--free names the constants of one model. Give --model once.")
+    if not 50 <= confidence < 100:
+        raise InputError("--confidence is a percentage from 50 to below 100, such as 95.")
+    if len({path.resolve() for path in files}) < len(files):
+        raise InputError("A file is named twice, which would count its points twice. Name each once.")
+    choice = Choice(
+        direction=branch.value if branch else None,
+        min_flux=option_value("--min-flux", min_flux, units.HEAT_FLUX) if min_flux else None,
+        max_flux=option_value("--max-flux", max_flux, units.HEAT_FLUX) if max_flux else None,
+        every_point=all_points,
+        rig=load_for_correlations(rig) if rig else None,
+        fluid=fluid,
+        pressure=option_value("--pressure", pressure, units.PRESSURE) if pressure else None,
+        settings=settings or (),
+    )
+    branches = [found for path in files for found in read_branches(path, choice)]
+    references = read_branches(over, choice) if over else []
+    if len(references) > 1:
+        raise InputError(f"{over}: it holds curves at several pressures. Give a reference with one.")
+    gains = [(each, other, fitting.enhancement(each, other)) for other in references for each in branches]
+
+    fluid_known = all(each.case for each in branches)
+    ranking, notices = (
+        fitting.rank(branches) if fluid_known else ([], ["To rank the correlations, give --fluid and --pressure."])
+    )
+    wanted = names or ["power", *(["rohsenow"] if fluid_known else [])]
+    if "power" in wanted and "power-h" not in wanted:
+        wanted.insert(wanted.index("power") + 1, "power-h")
+    constants = None if free is None else free.replace(",", " ").split()
+    fits: list[fitting.Fit] = []
+    for name in wanted:
+        try:
+            fits.append(fitting.fit(name, branches, free=constants, confidence=confidence / 100))
+        except InputError as error:
+            if model:
+                raise
+            notices.append(str(error))
+    h_star = fitting.h_star_by_pressure(branches, confidence / 100) if "h-star" in wanted else []
+    found = fit_output.Findings(branches, fits, h_star, ranking, gains, notices)
+    say(fit_output.as_json(found) if as_json else "\n".join(fit_output.lines(found, measures)))
