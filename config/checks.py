@@ -12,7 +12,7 @@ from .rig import Rig
 from .section import Bore, Tube
 
 Check = Callable[[Rig], Iterable[Problem]]
-"""A check that reads `rig.fluid` or `rig.section` is passed over when that table could not be read."""
+"""It may be given a rig from which faulty keys are missing, and is passed over if it fails on that."""
 
 MOST_CHANNELS = 1000
 

@@ -3,6 +3,7 @@
 import copy
 import typing
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any, cast
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -36,18 +37,14 @@ def validate(document: dict[str, Any], source: str, checks: Iterable[Check]) -> 
         rig = _salvage(document)
     reported = [problem.place for problem in problems] + meant
     for check in checks:
-        problems += [found for found in _run(check, rig) if not any(_overlap(found.place, at) for at in reported)]
+        # A check may stumble over what is missing from a faulty rig. It has its say once that is mended.
+        with suppress(*((Exception,) if reported else ())):
+            for found in check(rig):
+                if not any(_overlap(found.place, place) for place in reported):
+                    problems.append(found)
     if problems:
         raise RigError(source, dict.fromkeys(problems))
     return rig
-
-
-def _run(check: Check, rig: Rig) -> Iterator[Problem]:
-    try:
-        yield from check(rig)
-    except AttributeError as error:
-        if error.name not in ("fluid", "section") and not str(error).endswith(("'fluid'", "'section'")):
-            raise
 
 
 def _overlap(one: str, other: str) -> bool:
@@ -70,7 +67,20 @@ def _salvage(document: dict[str, Any]) -> Rig:
                 trails = {tuple(_trail(holder, (key, *found["loc"]))) for found in error.errors()}
                 for trail in sorted(trails, key=len, reverse=True):
                     _remove(holder, trail)
+    if "section" not in tables and isinstance(section := document.get("section"), dict):
+        tables |= {"section": partial for partial in _sound_keys(cast(dict[str, Any], section))}
     return Rig.model_construct(**tables)
+
+
+def _sound_keys(section: dict[str, Any]) -> Iterator[BaseModel]:
+    """A section that lacks a key it needs, since beads and steps can be checked against the rest."""
+    for table in tables_in(Rig.__annotations__["section"]):
+        if section.get("kind") in typing.get_args(table.model_fields["kind"].annotation):
+            values: dict[str, Any] = {}
+            for name in section.keys() & table.model_fields.keys():
+                with suppress(ValidationError):
+                    values[name] = TypeAdapter[Any](table.model_fields[name].rebuild_annotation()).validate_python(section[name])
+            yield table.model_construct(**values)
 
 
 def _trail(document: Any, location: Iterable[str | int]) -> Iterator[str | int]:

@@ -53,6 +53,9 @@ class ByHand:
             watts = volts**2 / (self._rig.heater.resistance or math.nan)
             text = f"Set the heater to {volts:.4g} V (about {watts:.3g} W)" if volts else "Turn the heater to zero"
             self._ask(Prompt("voltage", f"{text}, then confirm.", value=volts))
+        for name, channel in self._channels.items():
+            if volts and channel.role in POWER_ROLES:
+                self._ask_to_read(name)
 
     def set_auxiliary(self, on: bool) -> None:
         if self._switches:

@@ -71,12 +71,10 @@ class Itinerary:
         """Puts a step where it makes the power turn round least, so that it lies on a branch still to come."""
         watts = nominal_watts(self.rig, level)
 
-        def detour(index: int) -> float:
-            before = self.watts(index - 1)
-            if index == len(self.steps):
-                return round(2 * max(watts - before, 0.0), 6)
-            after = self.watts(index)
-            return round(abs(watts - before) + abs(after - watts) - abs(after - before), 6)
+        def detour(index: int) -> tuple[float, bool]:
+            before, after = self.watts(index - 1), self.watts(index)
+            extra = abs(watts - before) + abs(after - watts) - abs(after - before)
+            return round(extra, 6), before < after < watts  # a new top comes after the old one
 
         self.insert(min(range(earliest, len(self.steps) + 1), key=detour), level)
 

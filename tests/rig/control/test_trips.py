@@ -1,0 +1,156 @@
+import math
+
+import pandas as pd
+import pytest
+from trial import WITH_RELAY, trial
+
+from boilrig.rig.control.runaway import PowerRise, Warming
+
+ONE_LONG_STEP = {"protocol.steps": ["60 kW/m^2", "80 kW/m^2"], "steady.dwell": "5 min"}
+WATCHFUL = {
+    **ONE_LONG_STEP,
+    **WITH_RELAY,
+    "instruments.barometer": {"model": "modbus-barometer", "address": "COM4"},
+    "channels.barometer": {"role": "pressure", "source": "barometer:pressure", "unit": "kPa"},
+    "channels.water": {"role": "interlock", "source": "scanner:105"},
+    "channels.depth": {"role": "level", "source": "scanner:106", "scale": "2 cm"},
+    "limits.level": "5 cm",
+}
+AYUB = {"protocol.degas": None, "protocol.rest": None, **ONE_LONG_STEP}
+
+
+def assert_all_off(run):
+    assert run.outcome.off
+    assert run.plant.watts == 0
+    assert run.events("heater")[-1].data["on"] is False
+
+
+@pytest.mark.parametrize(
+    ("fault", "changes", "trip"),
+    [
+        ("crisis", {}, "runaway"),
+        ("hot-wall", {}, "wall-hot"),
+        ("hot-thermocouple:side", {}, "wall-hot"),
+        ("hot-pool", {"limits.pool": "104 degC"}, "pool-hot"),
+        ("over-pressure", {"limits.pressure": "110 kPa"}, "pressure-high"),
+        ("interlock-open", {}, "interlock"),
+        ("low-level", {}, "level-low"),
+        ("open-heater", {}, "heater-open"),
+        ("shorted-heater", {}, "heater-open"),
+        ("power-drift", {}, "voltage-high|power-high|power-far"),
+        ("lose-wall-sensors", {}, "blind"),
+        ("dead-instrument", {}, "blind"),
+        ("open-thermocouple:pool", {}, "blind"),
+        ("detached-sensors", {}, "no-response"),
+        ("restart:supply", {}, "supply-dropped"),
+    ],
+)
+def test_a_fault_trips_and_the_trip_is_logged(fault, changes, trip):
+    run = trial(WATCHFUL | changes, faults=[f"{fault}@200"])
+    (event,) = run.events("trip")
+    assert event.data["name"] in trip.split("|"), event.text
+    assert event.time >= 200
+    assert event.data["advice"]
+    assert event.data["readings"] or trip == "supply-dropped"
+    assert run.outcome.exit_status == 3
+    assert run.states[-1] == "tripped"
+    assert_all_off(run)
+
+
+@pytest.mark.parametrize(("at", "state"), [(30, "degas"), (90, "ramp-down"), (150, "rest"), (200, "settle")])
+def test_trips_are_watched_in_every_state(at, state):
+    protocol = {"protocol.degas": {"level": "50 W", "duration": "60 s", "ramp_down": "60 s"}, "protocol.rest": "60 s"}
+    run = trial(WATCHFUL | protocol, faults=[f"interlock-open@{at}"])
+    assert run.states[-2:] == [state, "tripped"]
+    assert run.off_at - at < 2
+
+
+def test_an_open_interlock_keeps_the_heater_from_ever_coming_on():
+    run = trial(WATCHFUL, faults=["interlock-open@0"])
+    assert run.outcome.trip.name == "interlock"
+    assert not [event for event in run.events("heater", "auxiliary") if event.data["on"]]
+
+
+def test_a_run_or_a_hold_that_lasts_too_long_trips():
+    assert trial({"limits.run": "100 s", **ONE_LONG_STEP}).outcome.trip.name == "run-long"
+    held = trial({"limits.hold": "100 s"}, script=[(20, "hold")])
+    assert held.outcome.trip.name == "hold-long"
+    assert held.off_at == pytest.approx(120, abs=3)
+
+
+@pytest.mark.parametrize("preset", [None, "ayub-water"])
+@pytest.mark.parametrize("at", [200.0, 200.3, 200.7, 203.1, 204.9])
+def test_a_crisis_has_the_heater_off_within_three_seconds(preset, at):
+    run = trial(AYUB, preset=preset, faults=[f"crisis@{at}"])
+    assert run.outcome.trip.name == "runaway"
+    assert run.off_at - at <= 3
+    assert max(run.outcome.trip.readings.values()) < 273.15 + 120
+
+
+def test_the_slowest_scanner_is_glanced_at_too():
+    slow = {"instruments.voltmeter.cycles": 10, "steady.interval": "10 s"}
+    run = trial(AYUB | slow, preset="ayub-water", faults=["open-thermocouple:wall8@100", "crisis@204"])
+    assert run.outcome.trip.name == "runaway"
+    assert run.off_at - 204 <= 3
+
+
+@pytest.mark.parametrize("fault", ["open-thermocouple", "reversed-thermocouple", "drifting-thermocouple"])
+def test_a_failed_thermocouple_is_left_out_and_the_run_goes_on(fault):
+    run = trial(AYUB | {"steady.dwell": "8 min"}, preset="ayub-water", faults=[f"{fault}:wall3@10"])
+    assert run.outcome.status == "complete"
+    assert [event.data for event in run.events("channel")] == [{"channel": "wall3", "healthy": False}]
+    assert max(map(abs, run.errors[1:])) < 0.15
+
+
+def test_a_missing_reading_is_stored_as_missing():
+    run = trial(faults=["open-thermocouple:top@30"])
+    assert all(math.isnan(scan.raw[0]) for scan in run.scans if scan.time > 32)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    ["timeout", "late-reply", "partial-reply", "garbled-reply", "endless-reply", "dropped-connection", "restart"],
+)
+@pytest.mark.parametrize("preset", [None, "ayub-water"])
+def test_a_link_fault_leaves_a_gap_and_no_wrong_value(preset, fault):
+    clean, run = (trial(AYUB, preset=preset, faults=faults) for faults in ([], [f"{fault}@200"]))
+    assert run.outcome.status == "complete"
+    assert run.events("fault") or fault == "restart"
+    usual, seen = (pd.DataFrame([scan.raw for scan in one.scans if 180 < scan.time < 260]) for one in (clean, run))
+    assert ((seen - usual.mean()).abs().fillna(0) <= 0.002 * usual.mean().abs()).all().all()
+    assert seen.iloc[-1].notna().all()
+
+
+@pytest.mark.parametrize("fault", ["supply-stuck-on@10", "relay-stuck-on@10", "dead-instrument:supply@10"])
+def test_an_off_that_cannot_be_confirmed_is_said_so(fault):
+    run = trial(WITH_RELAY, faults=[fault], script=[(40, "stop")])
+    assert run.outcome.exit_status == 4
+    last = run.events("heater")[-1]
+    assert last.data["on"] is None
+    assert "MAY STILL BE ON" in last.text
+    assert last.time - run.off_at >= 15
+    assert (run.plant.watts == 0) == fault.startswith("relay")
+
+
+def runaway_times(times, kelvin):
+    warming, rise = Warming(), PowerRise()
+    rise.note(0.0, 1.0)
+    return [
+        time for time, value in zip(times, kelvin, strict=True) if warming.rate(time, value) > rise.rate_limit(time, 1)
+    ]
+
+
+def test_the_real_excursion_of_boiling_417_is_caught_and_boiling_412_runs_on(data):
+    runs = pd.read_csv(data / "boilinglab" / "curves.csv").groupby("test_id")
+    caught, calm = (
+        runaway_times(*runs.get_group(name)[["time_s", "surface_temperature_C"]].T.values)
+        for name in ("Boiling-417", "Boiling-412")
+    )
+    assert 124.8 <= caught[0] <= 132.3  # between the departure from nucleate boiling and the excursion's height
+    assert not calm
+
+
+def test_a_spike_or_a_jump_is_no_runaway():
+    times = [300.0 + second for second in range(12)]
+    assert not runaway_times(times, [0, 0, 0, 9, 0, 0, -9, 0, 0, 5, 5, 5])
+    assert runaway_times(times, [0] * 9 + [2, 4, 6])[0] == 310

@@ -1,0 +1,121 @@
+"""A small rig to bend as a test needs, and simulated runs of it with a scripted operator."""
+
+import tomllib
+from dataclasses import dataclass
+
+import tomlkit
+
+from boilrig.config.load import parse_rig
+from boilrig.config.presets import preset_text
+from boilrig.rig.control.actions import Action
+from boilrig.rig.control.controller import Controller, Outcome
+from boilrig.rig.control.simulation import Unattended, simulated_bench
+from boilrig.rig.records import Event, Point, Scan
+from boilrig.sim.faults import parse_fault
+from boilrig.sim.plant import Plant
+
+SMALL = """
+name = "Small bench"
+fluid = { name = "water", level = "10 cm" }
+section = { kind = "tube", diameter = "25.4 mm", heated_length = "150 mm", conductivity = "342 W/(m K)" }
+heater = { supply = "supply", resistance = "57.6 ohm" }
+thermocouples = { type = "T", reference = "ice" }
+protocol = { steps = ["30 kW/m^2", "60 kW/m^2"], direction = "up-down" }
+steady = { interval = "1 s", scans = 5, timeout = "20 min" }
+limits = { power = "1000 W", voltage = "240 V", wall = "130 degC" }
+
+[instruments]
+scanner = { model = "keysight-34970a", address = "GPIB0::9::INSTR" }
+supply = { model = "keysight-n5700", address = "GPIB0::5::INSTR" }
+
+[channels]
+top = { role = "wall", source = "scanner:101", radius = "10 mm" }
+side = { role = "wall", source = "scanner:102", radius = "10 mm" }
+bottom = { role = "wall", source = "scanner:103", radius = "10 mm" }
+pool = { role = "pool", source = "scanner:104" }
+volts = { role = "voltage", source = "supply:voltage" }
+amps = { role = "current", source = "supply:current" }
+barometer = { role = "pressure", value = "98.2 kPa" }
+"""
+WITH_RELAY = {"instruments.relay": {"model": "modbus-relay", "address": "COM3"}, "pool.heaters": ["relay:1"]}
+
+
+def rig_text(changes=None, preset=None):
+    """`changes` maps dotted keys to new values; None removes a key."""
+    document = tomllib.loads(preset_text(preset) if preset else SMALL)
+    for place, value in (changes or {}).items():
+        *tables, key = place.split(".")
+        table = document
+        for name in tables:
+            table = table.setdefault(name, {})
+        if value is None:
+            table.pop(key, None)
+        else:
+            table[key] = value
+    return tomlkit.dumps(document)
+
+
+def write_rig(folder, changes=None, preset=None):
+    path = folder / "rig.toml"
+    path.write_text(rig_text(changes, preset), encoding="utf-8")
+    return path
+
+
+class Script(Unattended):
+    """Types each (time, "action value") when its time has come."""
+
+    def __init__(self, lines):
+        self.lines = sorted(lines)
+        self.now = None
+
+    def actions(self):
+        due = [line for time, line in self.lines if time <= self.now()]
+        del self.lines[: len(due)]
+        return [Action(*line.split(" ", 1)) for line in due]
+
+
+@dataclass
+class Trial:
+    records: list
+    outcome: Outcome
+    plant: Plant
+
+    def events(self, *kinds):
+        return [record for record in self.records if isinstance(record, Event) and record.kind in kinds]
+
+    @property
+    def states(self):
+        return [event.data["state"] for event in self.events("state")]
+
+    @property
+    def scans(self):
+        return [record for record in self.records if isinstance(record, Scan)]
+
+    @property
+    def points(self):
+        return [record for record in self.records if isinstance(record, Point)]
+
+    def column(self, name):
+        return [point.values[name] for point in self.points]
+
+    @property
+    def errors(self):
+        """Each point's superheat less the truth."""
+        return [point.values["superheat_K"] - point.truth["superheat_K"] for point in self.points]
+
+    @property
+    def off_at(self):
+        return next(event.time for event in self.events("heater") if event.data.get("final"))
+
+
+def trial(changes=None, *, preset=None, faults=(), script=(), seed=0, stated=None):
+    """`stated` are further changes that only the controller believes."""
+    rig_file, operator = parse_rig(rig_text(changes, preset)), Script(script)
+    bench, plant = simulated_bench(rig_file, operator, seed=seed, faults=[parse_fault(text) for text in faults])
+    operator.now = bench.now
+    records = list(bench.prepare())
+    rig_file = parse_rig(rig_text((changes or {}) | stated, preset)) if stated else rig_file
+    outcome = Controller(rig_file, bench, records.append).run()
+    if outcome.error:
+        raise outcome.error
+    return Trial(records, outcome, plant)
