@@ -6,7 +6,7 @@ NaN is a missing value.
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def known(value: Value) -> Value:
 
 def choose(condition: Value, then: Value, otherwise: Value) -> Value:
     if is_array(condition):
-        return np.where(condition, then, otherwise)
+        return cast(Value, np.where(condition, then, otherwise))
     return then if condition else otherwise
 
 

@@ -82,8 +82,8 @@ class Converter:
         by_scan += self._zeros
         self._convert_thermocouples(values)
         by_scan += self._shifts
-        for place, curve in self._curves.items():
-            values[place] += np.interp(values[place], *curve)
+        for place in self._curves:
+            values[place] += self._curve(place, values[place])
         by_scan += self._offsets
         by_scan[by_scan <= self._floors] = np.nan
         return values
@@ -104,14 +104,18 @@ class Converter:
         for letter, places in self._couples.items():
             values[places] = temperature(values[places] + emf(junction, letter, table), letter, table)
         if self._differentials:
-            cold = mean([self._ahead(values, place) for place in self._cold_ends])
-            cold = choose(known(cold), cold, ROOM)
+            found = mean([self._ahead(values, place) for place in self._cold_ends])
+            cold: Floats = choose(known(found), found, ROOM)
             for place, letter in self._differentials.items():
                 values[place] = temperature(values[place] + emf(cold, letter, table), letter, table) - cold
 
+    def _curve(self, place: int, kelvin: Floats) -> Floats:
+        """What a channel's calibration curve adds."""
+        return np.interp(kelvin, *self._curves[place])
+
     def _ahead(self, values: Floats, place: int) -> Value:
         """A temperature with its offset and calibration, for the thermocouples that cannot wait for them."""
-        kelvin = values[place] + self._shifts[place]
+        kelvin: Value = values[place] + self._shifts[place]
         if place in self._curves:
-            kelvin = kelvin + np.interp(kelvin, *self._curves[place])
+            kelvin = kelvin + self._curve(place, kelvin)
         return choose(kelvin > 0, kelvin + self._offsets[place], math.nan)

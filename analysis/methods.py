@@ -244,7 +244,7 @@ def _uncertainty(rig_file: RigFile) -> Iterator[str]:
     )
     entries = list(_bounds(rig_file))
     stated = [words for key, words in entries if not key or key in bounds.model_fields_set]
-    defaults = [words for key, words in entries if words not in stated]
+    defaults = [words for _, words in entries if words not in stated]
     at = f"at a coverage factor of {bounds.coverage:g}"
     if stated:
         yield f"The bounds stated for the rig, {at}, were: {'; '.join(stated)}."

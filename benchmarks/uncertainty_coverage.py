@@ -2,61 +2,88 @@
 
 Each run goes through the drivers, the controller and the steady-state test, and draws its own errors by its seed.
 The points of a run share those errors, so there are many runs of two steps each, picked from the preset's own.
+With `--serial` it uses one processor.
 """
 
+import os
 import random
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import cache
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 from scoreboard import QUICK, score
 
+from boilrig.analysis.reduction import reduce_points
 from boilrig.analysis.reduction.budget import exact_methods
 from boilrig.config.protocol import Protocol
 from boilrig.rig.control.simulation import simulate
 from boilrig.rig.loading import load
-from boilrig.rig.records import Point
+from boilrig.rig.records import Event, Point, Scan
+from boilrig.rig.store.run import take_of
 
-POINTS = 100 if QUICK else 1000
+POINTS = {"ayub-water": 500, "reinaldo": 350, "block-water": 150}
 STEPS_A_RUN = 2
 COLUMNS = ("heat_flux_W_m2", "wall_C", "saturation_C", "superheat_K", "htc_W_m2K")
 
 
-def rigs():
-    """Each with its name, its share of `POINTS`, and whether it uses the exact methods."""
-    historical = load("ayub-water", "heat")
-    yield "ayub-water, exact methods", replace(historical, rig=exact_methods(historical.rig)), 1.0, True
-    yield "reinaldo", load("reinaldo", "heat"), 0.5, True
-    yield "block-water", load("block-water", "heat"), 0.5, True
-    yield "ayub-water, his methods", historical, 0.5, False
+@cache
+def preset(name):
+    return load(name, "heat")
 
 
-def deviations(rig_file, count):
-    """The error of each column over its stated standard uncertainty, a row for each point."""
-    rows, seed, levels = [], 0, rig_file.rig.protocol.steps
-    while len(rows) < count:
-        seed += 1
-        steps = tuple(levels[n] for n in sorted(random.Random(seed).sample(range(len(levels)), STEPS_A_RUN)))
-        rig = rig_file.rig.model_copy(update={"protocol": Protocol().model_copy(update={"steps": steps})})
-        points = [record for record in simulate(replace(rig_file, rig=rig), seed=seed) if isinstance(record, Point)]
-        if len(points) < STEPS_A_RUN:
-            sys.exit(f"{rig_file.source}: seed {seed} gave {len(points)} points, not {STEPS_A_RUN}.")
-        rows += [[(p.values[key] - p.truth[key]) / p.values[f"u_{key}"] for key in COLUMNS] for p in points]
-    return np.array(rows), seed
+def deviations(values, truth):
+    """Each column's error over its stated standard uncertainty."""
+    return [(values[column] - truth[column]) / values[f"u_{column}"] for column in COLUMNS]
 
 
-def report(name, table, *, target):
-    for column, values in zip(COLUMNS, table.T, strict=True):
-        what = f"{name}, {column} (rms error / u {np.sqrt(np.mean(values**2)):.2f}), % within 1.96 u"
-        bounds = {"at_least": 93, "at_most": 97} if target and not QUICK else {}
-        score(what, 100 * np.mean(np.abs(values) <= 1.96), **bounds)
+def one_run(name, seed):
+    """The deviations of its points by the exact methods, and by the preset's own if those are historical."""
+    rig_file = preset(name)
+    levels, exact = rig_file.rig.protocol.steps, exact_methods(rig_file.rig)
+    steps = tuple(levels[n] for n in sorted(random.Random(seed).sample(range(len(levels)), STEPS_A_RUN)))
+    rig = (exact or rig_file.rig).model_copy(update={"protocol": Protocol().model_copy(update={"steps": steps})})
+    records = simulate(replace(rig_file, rig=rig), seed=seed)
+    points = [record for record in records if isinstance(record, Point)]
+    historical = []
+    if exact:
+        scans = np.array([(scan.time, *scan.raw) for scan in records if isinstance(scan, Scan)])
+        takes = [take_of(event) for event in records if isinstance(event, Event) and event.kind == "point"]
+        again = reduce_points(rig_file, scans[:, 0], scans[:, 1:], takes)
+        historical = [deviations(new.values, old.truth) for new, old in zip(again, points, strict=True)]
+    return [deviations(point.values, point.truth) for point in points], historical
+
+
+def report(name, rows, **target):
+    print(f"{name}: {len(rows)} points")
+    for column, values in zip(COLUMNS, np.array(rows).T, strict=True):
+        what = f"{column} (rms error {np.sqrt(np.mean(values**2)):.2f} u), % within 1.96 u"
+        score(what, 100 * np.mean(np.abs(values) <= 1.96), **target)
 
 
 def main():
-    for name, rig_file, share, exact in rigs():
-        table, seeds = deviations(rig_file, share * POINTS)
-        print(f"{name}: {len(table)} points from {seeds} seeds")
-        report(name, table, target=exact)
+    everything, seed = [], 1
+    with ProcessPoolExecutor(1 if "--serial" in sys.argv else None) as workers:
+        for name, wanted in POINTS.items():
+            wanted //= 10 if QUICK else 1
+            exact, historical, first = [], [], seed
+            while (lacking := wanted - len(exact)) > 0:  # a run that trips gives fewer points
+                seeds = range(seed, seed := seed + -(-lacking // STEPS_A_RUN))
+                runs = list(workers.map(one_run, [name] * len(seeds), seeds))
+                exact += [row for rows, _ in runs for row in rows]
+                historical += [row for _, rows in runs for row in rows]
+                if seed - first > 2 * wanted:
+                    sys.exit(f"{name}: most runs give no points.")
+            report(f"{name}, exact methods, {seed - first} seeds", exact[:wanted])
+            if historical:
+                report(f"{name}, the same scans by its historical methods", historical[:wanted])
+            everything += exact[:wanted]
+    report(
+        f"All with exact methods, {seed - 1} seeds", everything, **({} if QUICK else {"at_least": 93, "at_most": 97})
+    )
 
 
 if __name__ == "__main__":

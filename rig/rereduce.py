@@ -162,14 +162,17 @@ class _Again:
 
     def write(self, out: Path, changes: Changes, derived: Floats, checksum: str) -> None:
         run, tables, rig_file = self._run, self._tables, self._rig_file
-        earlier = {"rig_text": run.header.rig_text, "files": dict(run.header.files), "origin": dict(run.header.origin)}
-        origin = {"command": "replay", "source": run.path.name, "sha256": checksum, "earlier": earlier}
+        origin = {
+            "command": "replay",
+            "source": run.path.name,
+            "sha256": checksum,
+            "changed": {key: list(texts) for key, texts in changes.keys.items()},
+            "earlier_rig": run.header.rig_text,
+            "earlier_files": dict(run.header.files),
+            "earlier_origin": dict(run.header.origin),
+        }
         header = replace(
-            run.header,
-            rig_text=rig_file.text,
-            channels=self._channels,
-            files=dict(rig_file.files),
-            origin=origin | {"changed": {key: list(texts) for key, texts in changes.keys.items()}},
+            run.header, rig_text=rig_file.text, channels=self._channels, files=dict(rig_file.files), origin=origin
         )
         end = max([0.0, *run.times[-1:].tolist(), *(event.time for event in run.log)])
         text = f"Reduced again from {run.path.name}. The events before this one speak of the earlier reduction."

@@ -19,8 +19,8 @@ from .power import PowerMethod, uses_resistance
 
 Budgets = dict[str, dict[str, float]]
 
-DRIFT_DIVISOR = math.sqrt(3)
-"""All that is known of the drift to come is its bound, so it counts as evenly spread within it (GUM 4.3.7)."""
+DRIFT_DIVISOR = 2.576
+"""The steady-state test bounds the drift still to come with 99 % confidence (GUM 4.3.4)."""
 _WITHOUT_UNCERTAINTY = ("residual_K",)
 
 

@@ -49,8 +49,9 @@ class Cautions:
     def of(
         self, take: Take, means: Mapping[str, float], method: PowerMethod | None, state: State, budgets: Budgets
     ) -> Iterator[str]:
-        for text in (*self._readings(take, means, method, state), *self._profile(state, budgets)):
+        for text in self._readings(take, means, method, state):
             yield f"Step {take.step}: {text}"
+        yield from self._profile(state, budgets)
         yield from self._saturation_methods(state)
         yield from self._conductivity(means)
 
@@ -94,15 +95,15 @@ class Cautions:
             shape = "straight line" if block.model == "line" else "profile of the fin model"
             cure = ', or try model = "fin" if the side loses heat' if block.model == "line" else ""
             yield (
-                f"the beads lie {surface.columns['residual_K']:.2g} K (rms) off the {shape}, more than their "
-                f"uncertainties allow. Check their depths and calibration{cure}."
+                f"The beads lie further off the {shape} than their uncertainties allow (see the column residual_K), "
+                f"so the points are less certain than stated. Check the depths and the calibration{cure}."
             )
         if surface.spare_beads < 0:
-            yield "too few beads are left to fit the side's loss, so the fit is little more than a straight line."
+            yield "Too few beads were left to fit the side's loss, so the fit is little more than a straight line."
         balance = surface.columns["energy_balance"]
         if balance - 1 > 3 * combined(budgets["energy_balance"]) + 1e-9:
             yield (
-                f"the heat through the surface is {balance:.0%} of the electrical power. "
+                "More heat leaves the surface than the heater gives (see the column energy_balance). "
                 "Check the conductivity, the depths and the cross-section."
             )
 

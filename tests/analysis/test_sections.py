@@ -62,7 +62,7 @@ def test_a_straight_profile_needs_no_power_and_brings_no_warning():
 def test_more_heat_out_than_in_is_warned_of():
     rig_file = rig_of(BLOCK, beads_at(5, 10, 20) + POOL + WATTS)
     assert point_of(rig_file, [112.5, 115, 120, 100, 20]).warnings == []
-    assert "125% of the electrical power" in point_of(rig_file, [112.5, 115, 120, 100, 16]).warnings[0]
+    assert "More heat leaves" in point_of(rig_file, [112.5, 115, 120, 100, 16]).warnings[0]
 
 
 @pytest.mark.parametrize(("weights", "trust"), [("uncertainty", [1 / 0.1, 1 / 0.1, 1 / 0.5]), ("equal", None)])

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from reducing import BAROMETER, BLOCK, BORE, POOL, TUBE, WATTS, bead, beads_at, only, point_of, rig_of
 from scipy.signal import lfilter
+from scipy.stats import norm
 
+from boilrig.analysis.steady.forecast import CONFIDENCE
 from boilrig.analysis.uncertainty import SOURCES, scatter_of_mean
 from boilrig.config.load import parse_rig
 from boilrig.config.uncertainty import Uncertainty
@@ -109,7 +111,7 @@ def test_a_blocks_budget_agrees_with_moving_each_input(model):
 
 def test_the_drift_bound_counts_for_the_wall_alone():
     budget = point_of(rig_of(TUBE, FOUR_BEADS + POOL + WATTS, only()), SCAN, bound_K=0.06).budget
-    assert budget["superheat_K"] == {"drift": pytest.approx(0.06 / math.sqrt(3))}
+    assert budget["superheat_K"] == {"drift": pytest.approx(0.06 / norm.ppf((1 + CONFIDENCE) / 2), rel=1e-3)}
     assert budget["pool_C"] == {}
 
 

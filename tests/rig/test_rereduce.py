@@ -72,7 +72,7 @@ def test_a_new_conductivity_goes_into_a_new_file_with_its_origin(source, tmp_pat
     assert new.header.rig_text == rig_file.text
     origin = new.header.origin
     assert (origin["source"], origin["sha256"]) == (source.name, hashlib.sha256(original).hexdigest())
-    assert origin["earlier"] == {"rig_text": old.header.rig_text, "files": {}, "origin": {"command": "run", "seed": 5}}
+    assert (origin["earlier_rig"], origin["earlier_origin"]) == (old.header.rig_text, {"command": "run", "seed": 5})
     assert sum(isinstance(record, Point) for record in read_records(new.path)) == 2
 
     back = reduce_again(new.path, old.rig_file, None)
