@@ -15,7 +15,7 @@ from .dialects.modbus import ModbusDialect
 from .dialects.wiring import Wiring
 from .faults import WIRE_FAULTS, Fault
 from .plant import Plant
-from .ports import SimulatedPort
+from .ports import BusPort, SimulatedPort
 from .station import REPLY_FAULTS, Station
 from .timeline import Timeline
 
@@ -69,9 +69,9 @@ class SimulatedBench:
 
     def _port(self, name: str) -> Port:
         station = self.stations[name]
-        link = station.dialect.wiring.link
-        serial = link == "serial" or (self.is_modbus(name) and link != "network")
-        return SimulatedPort(station, partial(self.connect, name), self.timeline, self.lock, serial)
+        if station.dialect.wiring.link == "bus" and not self.is_modbus(name):
+            return BusPort(station, self.timeline, self.lock)
+        return SimulatedPort(station, self.timeline, self.lock, partial(self.connect, name))
 
     def _arrange(self, fault: Fault) -> None:
         delay = fault.time - self.timeline.now()

@@ -10,6 +10,7 @@ from .timeline import Timeline
 
 LONGEST_MESSAGE = 65_536
 _DEVICE_CLEAR = b"\x03"
+_MESSAGE_AVAILABLE = 16
 _END_OF_FRAME = 0.05
 """Silence that ends an RTU frame: longer than on a real line, since a busy computer also makes pauses."""
 
@@ -27,7 +28,7 @@ class Connection:
         raise NotImplementedError
 
     def talk(self) -> None:
-        """Takes note that the client is waiting to read."""
+        """Takes note that the client is waiting to read, which only a bus makes known."""
 
     def deliver(self, data: bytes) -> None:
         if not self.closed:
@@ -51,11 +52,48 @@ class TextConnection(Connection):
         *messages, rest = (self._pending + data).split(self._dialect.message_end)
         self._pending = rest[:LONGEST_MESSAGE]
         for message in messages:
-            self.station.submit(Request(partial(self._dialect.respond, message[:LONGEST_MESSAGE].strip()), self))
+            self._submit(partial(self._dialect.respond, message[:LONGEST_MESSAGE].strip()))
+
+    def _submit(self, work: Callable[[], Answer]) -> None:
+        self.station.submit(Request(work, self))
+
+
+class BusConnection(TextConnection):
+    """On GPIB a reply waits in the instrument, in `unread`, and the next message does away with it.
+
+    `deliver` has to add to `unread`, and whoever reads takes from it.
+    """
+
+    def __init__(self, station: Station, deliver: Callable[[bytes], object], unread: bytearray) -> None:
+        super().__init__(station, deliver)
+        self.unread = unread
+        self._latest = Connection(self.deliver)
 
     def talk(self) -> None:
         if self._dialect.talks_unasked:
-            self.station.submit(Request(self._dialect.talk, self))
+            self.station.submit(Request(self._dialect.talk, self._latest))
+
+    def trigger(self) -> None:
+        self._submit(self._dialect.trigger)
+
+    def clear(self) -> None:
+        self.station.device_clear()
+        self.unread.clear()
+
+    def poll(self) -> int:
+        return self._dialect.serial_poll() | (_MESSAGE_AVAILABLE if self.unread and not self._dialect.gpib_only else 0)
+
+    def hang_up(self) -> None:
+        super().hang_up()
+        self._latest.hang_up()
+
+    def _submit(self, work: Callable[[], Answer]) -> None:
+        if self.unread:
+            self.unread.clear()
+            self._dialect.interrupted()
+        self._latest.hang_up()
+        self._latest = Connection(self.deliver)
+        self.station.submit(Request(work, self._latest))
 
 
 def _crc_of_byte(value: int) -> int:

@@ -1,9 +1,9 @@
-"""The in-process port, over which a real driver talks to a simulated instrument."""
+"""The in-process ports, over which a real driver talks to a simulated instrument."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
-from .connections import Connection
+from .connections import BusConnection, Connection
 from .station import Station
 from .timeline import Timeline
 
@@ -15,11 +15,10 @@ class SimulatedPort:
     """A `config.port.Port`. Waiting for a reply is what passes time on a virtual clock."""
 
     def __init__(
-        self, station: Station, connect: Connect, timeline: Timeline, lock: AbstractContextManager[object], serial: bool
+        self, station: Station, timeline: Timeline, lock: AbstractContextManager[object], connect: Connect
     ) -> None:
-        self._station, self._connect, self._timeline, self._lock = station, connect, timeline, lock
-        self._serial = serial
-        self._on_gpib = station.dialect.gpib_only and not serial
+        self._station, self._timeline, self._lock, self._connect = station, timeline, lock, connect
+        self._link = station.dialect.wiring.link
         self._arrived = bytearray()
         self._connection: Connection | None = None
         self._is_open = False
@@ -27,11 +26,10 @@ class SimulatedPort:
     def open(self) -> None:
         with self._lock:
             self._timeline.now()
-            # A serial line outlasts its client: a reply that is still on its way will arrive all the same.
-            if self._connection is None or self._connection.closed or not self._serial:
-                self.close()
-                if self._station.dialect.wiring.link == "network" and not self._station.present:
-                    raise ConnectionRefusedError("The simulated instrument is not listening.")
+            self.close()
+            if self._link == "network" and not self._station.present:
+                raise ConnectionRefusedError("the simulated instrument is not listening")
+            if self._connection is None or self._connection.closed:
                 self._connection = self._connect(self._arrived.extend)
             self._arrived.clear()
             self._is_open = True
@@ -39,10 +37,7 @@ class SimulatedPort:
     def write(self, data: bytes) -> None:
         with self._lock:
             self._timeline.now()
-            connection = self._live()
-            if self._on_gpib and not self._station.present:
-                raise ConnectionError("Nothing is listening at this address of the simulated GPIB bus.")
-            connection.feed(data)
+            self._listener().feed(data)
 
     def read(self, timeout: float) -> bytes:
         timeline, arrived = self._timeline, self._arrived
@@ -66,10 +61,39 @@ class SimulatedPort:
     def close(self) -> None:
         with self._lock:
             self._is_open = False
-            if self._connection and not self._serial:
+            # A serial line outlasts its client: a reply that is still on its way will arrive all the same.
+            if self._connection and self._link != "serial":
                 self._connection.hang_up()
 
     def _live(self) -> Connection:
         if not self._is_open or self._connection is None or self._connection.closed:
-            raise ConnectionResetError("The connection to the simulated instrument is closed.")
+            raise ConnectionResetError("the connection to the simulated instrument is closed")
         return self._connection
+
+    def _listener(self) -> Connection:
+        if self._link == "bus" and not self._station.present:
+            raise ConnectionError("nothing is listening at this address of the simulated bus")
+        return self._live()
+
+
+class BusPort(SimulatedPort):
+    """GPIB or USB, which also have a device clear and a serial poll."""
+
+    def __init__(self, station: Station, timeline: Timeline, lock: AbstractContextManager[object]) -> None:
+        super().__init__(station, timeline, lock, self._address)
+
+    def clear(self) -> None:
+        with self._lock:
+            self._timeline.now()
+            self._listener()
+            self._bus.clear()
+
+    def poll(self) -> int:
+        with self._lock:
+            self._timeline.now()
+            self._listener()
+            return self._bus.poll()
+
+    def _address(self, deliver: Callable[[bytes], object]) -> Connection:
+        self._bus = BusConnection(self._station, deliver, self._arrived)
+        return self._bus

@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from .connections import LONGEST_MESSAGE, Connection, TextConnection
-from .station import Request, Station
+from .connections import LONGEST_MESSAGE, BusConnection, Connection
+from .station import Station
 from .timeline import Timeline, Timer
 
 _LINE = re.compile(rb"((?:\x1b.|[^\x1b\r\n])*+)[\r\n]", re.DOTALL)
@@ -33,7 +33,7 @@ class PrologixConnection(Connection):
         super().__init__(deliver)
         self._bus = bus
         self._set = dict.fromkeys(_SETTINGS, 0) | {"addr": 5, "eoi": 1, "mode": 1, "read_tmo_ms": 500}
-        self._devices: dict[int, TextConnection] = {}
+        self._devices: dict[int, BusConnection] = {}
         self._unread: dict[int, bytearray] = {address: bytearray() for address in bus}
         self._lines: deque[bytes] = deque()
         self._reading = Timer(timeline, self._carry_on)
@@ -51,7 +51,7 @@ class PrologixConnection(Connection):
     def hang_up(self) -> None:
         super().hang_up()
         for device in self._devices.values():
-            Connection.hang_up(device)
+            BusConnection.hang_up(device)
 
     def _carry_on(self) -> None:
         """The adapter does one thing at a time: nothing gets past a read that is still waiting."""
@@ -68,14 +68,15 @@ class PrologixConnection(Connection):
         finally:
             self._working = False
 
-    def _device(self, address: int) -> TextConnection | None:
+    def _device(self, address: int) -> BusConnection | None:
         if address in self._bus and address not in self._devices:
-            self._devices[address] = _Device(self._bus[address], partial(self._hear, address), self)
+            self._devices[address] = _Device(
+                self._bus[address], partial(self._hear, address), self._unread[address], self
+            )
         return self._devices.get(address)
 
     def _write(self, message: bytes) -> None:
         if device := self._device(self._set["addr"]):
-            self._unread[self._set["addr"]].clear()  # a new message discards a reply that nobody read
             message += _ENDINGS[self._set["eos"]]
             end = device.station.dialect.message_end
             device.feed(message + end if self._set["eoi"] and not message.endswith(end) else message)
@@ -120,29 +121,29 @@ class PrologixConnection(Connection):
             self._say(0)
         elif word in ("clr", "trg", "spoll"):
             if (device := self._device(address)) and device.station.present:
-                self._address(word, device, self._unread[address])
+                self._address(word, device)
         elif word not in ("ifc", "loc", "llo", "rst"):
             self._say("Unrecognized command")
 
-    def _address(self, word: str, device: TextConnection, unread: bytearray) -> None:
-        station = device.station
+    def _address(self, word: str, device: BusConnection) -> None:
         if word == "clr":
-            station.device_clear()
-            unread.clear()
+            device.clear()
         elif word == "trg":
-            station.submit(Request(station.dialect.trigger, device))
+            device.trigger()
         else:
-            self._say(station.dialect.serial_poll() | (16 if unread and not station.dialect.gpib_only else 0))
+            self._say(device.poll())
 
     def _say(self, answer: object) -> None:
         self.deliver(f"{answer}\r\n".encode())
 
 
-class _Device(TextConnection):
+class _Device(BusConnection):
     """The way to one instrument on the bus. When that is dropped, so is the connection to the adapter."""
 
-    def __init__(self, station: Station, deliver: Callable[[bytes], object], adapter: Connection) -> None:
-        super().__init__(station, deliver)
+    def __init__(
+        self, station: Station, deliver: Callable[[bytes], object], unread: bytearray, adapter: Connection
+    ) -> None:
+        super().__init__(station, deliver, unread)
         self._adapter = adapter
 
     def hang_up(self) -> None:

@@ -18,7 +18,7 @@ LINE_CYCLE = 0.02
 class Dialect:
     """One model of instrument as its wire shows it."""
 
-    message_end: ClassVar[bytes] = b"\n"
+    message_end: bytes = b"\n"
     gpib_only: ClassVar[bool] = False
     """Whether it has no socket to be served on."""
     talks_unasked: ClassVar[bool] = False
@@ -47,6 +47,9 @@ class Dialect:
 
     def device_clear(self) -> None:
         """Takes a GPIB device clear. Messages and replies under way have been dropped already."""
+
+    def interrupted(self) -> None:
+        """Takes note that a new message on the bus has displaced a reply that nobody read."""
 
     def serial_poll(self) -> int:
         return 0

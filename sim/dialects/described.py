@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from .base import Slow
+from .output import Trip
 from .scpi import Reply, ScpiDialect, command
 from .scpi_supply import ScpiSupply
 from .scpi_syntax import Command, ScpiError, number, parse_message
@@ -75,11 +76,13 @@ class _Described(ScpiDialect):
 
     def _reading(self, terminal: str, _: str) -> Slow[str]:
         yield _READING_TAKES
-        if self.wiring.is_wired(terminal):
-            value = self.wiring.raw(terminal)
-        else:
-            value = self.wiring.electrical(terminal) if terminal in _ELECTRICAL else 0.0
+        value = self.value(terminal)
         return f"{value:+.6E}" if math.isfinite(value) else _NO_READING
+
+    def value(self, terminal: str) -> float:
+        if self.wiring.is_wired(terminal):
+            return self.wiring.raw(terminal)
+        return self.wiring.electrical(terminal) if terminal in _ELECTRICAL else 0.0
 
 
 def _accept(_: str) -> None:
@@ -116,7 +119,7 @@ class DescribedSupply(_Described, ScpiSupply):
                 "voltage": self.set_voltage,
                 "current": self.set_current,
                 "over_voltage": self.set_over_voltage,
-                "on": self._switch_on,
+                "on": lambda _: self.switch("ON"),
                 "off": lambda _: self.switch("OFF"),
                 "is_on": lambda _: str(int(self.output.live)),
                 "watchdog_on": self._arm,
@@ -124,16 +127,16 @@ class DescribedSupply(_Described, ScpiSupply):
             }
         )
 
-    def _switch_on(self, _: str) -> None:
-        self.switch("ON")
+    def value(self, terminal: str) -> float:
+        return self.output.measure(terminal) if terminal in _ELECTRICAL else super().value(terminal)
 
-    def on_trip(self, cause: str) -> None:
+    def on_trip(self, cause: Trip) -> None:
         """Its description has no command to clear a trip, so a trip simply switches it off."""
         self.output.enabled, self.output.tripped = False, None
 
     def _arm(self, value: str) -> None:
-        """The unit of `{value}` is the maker's affair; the rig's `watchdog` says what it comes to."""
-        self._set_watchdog(self.wiring.table.watchdog or (number(value, 0, 1e6) if value else 10.0))
+        """`{value}` is in seconds. Where the command holds its own delay, the rig's `watchdog` says what that is."""
+        self._set_watchdog(number(value, 0, 1e6) if value else self.wiring.table.watchdog or 10.0)
 
     def _set_watchdog(self, seconds: float | None) -> None:
         self.output.watchdog = seconds

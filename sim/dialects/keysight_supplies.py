@@ -79,7 +79,7 @@ class N8700(N5700):
 
 
 class N6700(WatchedSupply):
-    """A mainframe with one output, whose rating is made to fit the rig."""
+    """A mainframe with just the output that the rig uses, whose rating is made to fit."""
 
     headroom = 1.02
 
@@ -90,7 +90,7 @@ class N6700(WatchedSupply):
     def execute(self, command: Command) -> Reply:
         header, parameters = command
         if parameters and parameters[-1].startswith("("):
-            channel_list(parameters[-1], [1], ScpiError(100, "Too many channels"))
+            channel_list(parameters[-1], [self.wiring.table.output], ScpiError(100, "Too many channels"))
             parameters = parameters[:-1]
         elif header.startswith(_NEED_A_CHANNEL) and ":WDOG" not in header:  # the watchdog is the mainframe's
             raise ScpiError(-109)

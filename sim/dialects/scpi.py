@@ -111,6 +111,9 @@ class ScpiDialect(Dialect):
             raise ScpiError(-108)
         return self.values[key]
 
+    def interrupted(self) -> None:
+        self.queue(ScpiError(-410))
+
     def serial_poll(self) -> int:
         return 4 if self.errors else 0
 

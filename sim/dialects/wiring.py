@@ -90,9 +90,9 @@ def _is_thermal(channel: Channel) -> bool:
 
 def _link(address: str | None) -> Link:
     address = (address or "GPIB").strip().upper()
-    if address.startswith(("TCP", "RTU-OVER-TCP")):
-        return "network"
-    return "bus" if address.startswith(("GPIB", "USB")) else "serial"
+    if address.startswith(("ASRL", "COM", "/", "\\")):
+        return "serial"
+    return "bus" if address.startswith(("GPIB", "USB")) else "network"
 
 
 def _plain(terminal: str) -> str:

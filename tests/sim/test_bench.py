@@ -96,7 +96,8 @@ def test_a_restart_forgets_the_set_up_and_switches_off():
 def test_a_dead_supply_goes_on_heating():
     wire = struck("dead-instrument:supply@5")
     wire.clock.sleep(100)
-    assert wire.ask("OUTP OFF;OUTP?", "supply") == ""
+    with pytest.raises(ConnectionError):
+        wire.send("OUTP OFF", "supply")
     assert wire.plant.volts == 100
 
 
@@ -135,3 +136,22 @@ def test_another_packages_model_needs_a_dialect(monkeypatch):
     offers = {("boilrig.dialects", "acme-1"): [SimpleNamespace(load=lambda: Parrot)]}
     monkeypatch.setattr(catalogue, "entry_points", lambda group, name: offers.get((group, name), []))
     assert Wire('box = { model = "acme-1" }').ask("hello") == "hello\n"
+
+
+def test_on_gpib_a_new_message_does_away_with_the_reply_to_the_last():
+    wire = struck("late-reply@5", address="GPIB0::9::INSTR")
+    assert wire.ask("*IDN?", timeout=1) == ""
+    assert wire.ask("*OPC?") == "1\n"
+    wire.send("*IDN?")
+    assert wire.port.poll() == 16
+    assert wire.error() == -410
+
+
+def test_a_device_clear_ends_a_scan_and_a_dead_instrument_fails_its_poll():
+    wire = struck("dead-instrument@20", address="GPIB0::9::INSTR")
+    wire.send("VOLT:NPLC 200;:READ?")
+    wire.port.clear()
+    assert wire.ask("*OPC?", timeout=0) == "1\n"
+    wire.clock.sleep(10)
+    with pytest.raises(ConnectionError):
+        wire.port.poll()

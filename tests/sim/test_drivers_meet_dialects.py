@@ -1,0 +1,206 @@
+"""Each driver against its dialect. The two were written apart, from the same manuals."""
+
+from contextlib import ExitStack, suppress
+
+import pytest
+from wires import POOL_C, POOL_VOLTS, ambient, rig_text, wall
+
+from boilrig.config.clock import SystemClock
+from boilrig.config.load import parse_rig
+from boilrig.drivers.catalogue import check_instruments, make_instruments
+from boilrig.drivers.models import MODELS as DRIVERS
+from boilrig.drivers.roles import LinkError
+from boilrig.sim.bench import SimulatedBench
+from boilrig.sim.clock import VirtualClock
+from boilrig.sim.dialects.catalogue import MODELS
+from boilrig.sim.faults import WIRE_FAULTS, parse_fault
+from boilrig.sim.server import serve
+
+GPIB, SERIAL, SOCKET = "GPIB0::9::INSTR", "ASRL1::INSTR", "TCPIP0::127.0.0.1::5025::SOCKET"
+HOT, ROOM = pytest.approx(POOL_VOLTS, abs=15e-6), pytest.approx(0.9e-3, abs=0.2e-3)
+BOILING = pytest.approx(POOL_C, abs=0.4)
+BRIEF = [name for name in WIRE_FAULTS if name != "dead-instrument" and "stuck" not in name]
+
+
+def table(model, address, extra="", name="box"):
+    return f'{name} = {{ model = "{model}", address = "{address}"{extra} }}\n'
+
+
+def scanner(model, address, first=101, extra="", beside=""):
+    channels = wall("top", f"box:{first + 1}") + ambient("room", f"box:{first}")
+    expected = [HOT, ROOM]
+    if first == 101:
+        channels += wall("side", "box:104", ', unit = "degC"') + wall("rtd", "box:103", ', sensor = "rtd-4-wire"')
+        expected += [BOILING, BOILING]
+    return pytest.param(table(model, address, extra) + beside, channels, expected, id=f"{model} {address[:4]}")
+
+
+def meter(model, address, channels, expected, extra=""):
+    return pytest.param(table(model, address, extra), channels, expected, id=f"{model} {address[:4]}")
+
+
+ELECTRICAL = """
+volts = { role = "voltage", source = "box:voltage", unit = "mV" }
+amps = { role = "current", source = "box:current" }
+watts = { role = "power", source = "box:power", unit = "kW" }
+"""
+AT_TEN_VOLTS = [pytest.approx(value, rel=0.05) for value in (10_000, 0.5, 0.005)]
+PAIR = wall("top", "box:a", ', unit = "degC"') + 'p = { role = "pressure", source = "box:b", unit = "kPa" }'
+REGISTERS = """, registers = { a = { address = 40001, numbering = "modicon", type = "int16", scale = 0.01 }, \
+b = { address = 3, numbering = "from-1", table = "input", type = "int32", word_order = "low-first", \
+byte_order = "low-first", scale = 0.001, offset = 200 } }"""
+ATMOSPHERE = pytest.approx(101.3, abs=0.3)
+VOLTMETER = table("hp-3456a", "GPIB0::22::INSTR", ", cycles = 1", "meter")
+METERS = [
+    scanner("hp-3421a", GPIB, 0, ', voltmeter = "meter"', VOLTMETER),
+    scanner("hp-3497a", GPIB, 0),
+    scanner("hp-3497a", SERIAL, 0),
+    scanner("keysight-34970a", GPIB),
+    scanner("keysight-34970a", SERIAL),
+    scanner("keysight-34972a", SOCKET, extra=', settle = "10 ms"'),
+    scanner("keysight-daq970a", SOCKET),
+    scanner("keithley-2700", GPIB, extra=', adapter = "ASRL9::INSTR"'),
+    scanner("keithley-2700", SERIAL),
+    scanner("keithley-daq6510", SOCKET),
+    meter("ni-daqmx", "cDAQ1Mod1", wall("a", "box:ai0") + wall("b", "box:ai1", ', unit = "degC"'), [HOT, BOILING]),
+    meter("yokogawa-wt310", GPIB, ELECTRICAL, AT_TEN_VOLTS),
+    meter("eastron-sdm120", "COM3", ELECTRICAL, AT_TEN_VOLTS),
+    meter("eastron-sdm120", "tcp://127.0.0.1:502", ELECTRICAL, AT_TEN_VOLTS),
+    meter("scpi-meter", SERIAL, PAIR, [BOILING, ATMOSPHERE], ', readings = { a = "KRDG? A", b = "SEL 2;:READ?" }'),
+    meter("modbus-sensor", "COM3", PAIR, [BOILING, ATMOSPHERE], REGISTERS),
+    meter("modbus-sensor", "rtu-over-tcp://127.0.0.1:502", PAIR, [BOILING, ATMOSPHERE], REGISTERS),
+    meter("modbus-barometer", "COM3", 'p = { role = "pressure", source = "box:pressure", unit = "kPa" }', [ATMOSPHERE]),
+]
+DESCRIBED = """, readings = { voltage = "VOUT1?", current = "IOUT1?" }, commands = { setup = "SYST:LOCK 1", \
+voltage = "VSET1:{value}", on = "OUT1", off = "OUT0", is_on = "STATE?", watchdog_on = "DOG {value}", \
+watchdog_off = "DOG STOP" }"""
+SUPPLIES = [
+    ("scpi-supply", SOCKET, ""),
+    ("scpi-supply", SERIAL, DESCRIBED),
+    ("keysight-n5700", GPIB, ""),
+    ("keysight-n8700", SOCKET, ""),
+    ("keysight-n6700", SOCKET, ", output = 2"),
+    ("hp-6030a", GPIB, ""),
+    ("tdk-genesys", SERIAL, ""),
+    ("tdk-genesys-gen", SERIAL, ", device_id = 3"),
+    ("riden-rd60xx", "COM3", ""),
+]
+each_supply = pytest.mark.parametrize(("model", "address", "extra"), SUPPLIES, ids=[each[0] for each in SUPPLIES])
+
+
+@pytest.fixture
+def start():
+    """Gives a rig's driver `box` or `supply`, its terminals, the plant and the clock."""
+    with ExitStack() as stack:
+
+        def make(instruments, channels, *, served=False, faults=(), more=""):
+            limits = 'voltage = "50 V"\ncurrent = "3 A"'
+            text = rig_text(instruments, channels, ohms=20, limits=limits, more=more)
+            rig = parse_rig(text, checks=[check_instruments]).rig
+            if served:
+                bench, clock, ports = stack.enter_context(serve(rig)), SystemClock(), None
+                rig = parse_rig(bench.rig_text(text), checks=[check_instruments]).rig
+            else:
+                bench = SimulatedBench(rig, clock := VirtualClock(), faults=[parse_fault(each) for each in faults])
+                ports = bench.ports
+            drivers = make_instruments(rig, clock, ports)
+            for driver in drivers.values():
+                stack.callback(driver.close)
+            driver = next(iter(drivers.values()))
+            driver.connect()
+            return driver, [channel.source.terminal for channel in rig.channels.values()], bench.plant, clock
+
+        yield make
+
+
+def test_every_driver_has_a_dialect():
+    assert set(DRIVERS) - {"manual"} == set(MODELS)
+
+
+@pytest.mark.parametrize("served", [False, True], ids=["in process", "served"])
+@pytest.mark.parametrize(("instruments", "channels", "expected"), METERS)
+def test_a_meter_reads_its_terminals(start, instruments, channels, expected, served):
+    driver, terminals, plant, _ = start(instruments, channels, served=served)
+    plant.set_voltage(10 if channels == ELECTRICAL else 0)
+    assert driver.read(terminals) == expected
+    assert driver.read(terminals[-1:]) == expected[-1:]
+
+
+@pytest.mark.parametrize(("instruments", "channels", "expected"), METERS)
+def test_after_a_brief_fault_a_meter_comes_back_with_no_wrong_value(start, instruments, channels, expected):
+    for fault in BRIEF:
+        driver, terminals, plant, clock = start(instruments, channels, faults=[f"{fault}:box@10"])
+        plant.set_voltage(10 if channels == ELECTRICAL else 0)
+        last_good, failed = 0, False
+        while clock.now() < 25:
+            try:
+                if failed:
+                    driver.connect()
+                assert driver.read(terminals) == expected, fault
+                last_good, failed = clock.now(), False
+            except LinkError:
+                failed = True
+            clock.sleep(0.2 if clock.now() > 9 else 9.5 - clock.now())
+        assert last_good > 20, fault
+
+
+@pytest.mark.parametrize("served", [False, True], ids=["in process", "served"])
+@each_supply
+def test_a_supply_heats_and_switches_off(start, model, address, extra, served):
+    channels = ELECTRICAL.replace("box", "supply")
+    supply, terminals, plant, _ = start(table(model, address, extra, "supply"), channels, served=served)
+    supply.set_limits(50, 3)
+    supply.set_voltage(10)
+    supply.switch_on()
+    assert (supply.is_on(), plant.volts, supply.read(terminals)) == (True, 10, AT_TEN_VOLTS)
+    supply.set_voltage(50)
+    assert plant.volts == 50
+    supply.switch_off()
+    assert (supply.is_on(), plant.volts) == (False, 0)
+
+
+def heating(start, model, address, extra, faults=()):
+    supply, _, plant, clock = start(table(model, address, extra, "supply"), "", faults=faults)
+    supply.set_limits(50, 3)
+    supply.set_voltage(10)
+    supply.switch_on()
+    return supply, plant, clock
+
+
+@each_supply
+def test_a_watchdog_cuts_the_power_and_the_supply_can_be_used_again(start, model, address, extra):
+    supply, plant, clock = heating(start, model, address, extra)
+    delay = supply.arm_watchdog()
+    assert (delay is not None) == (model in ("keysight-n6700", "tdk-genesys") or extra == DESCRIBED)
+    clock.sleep((delay or 100) + 0.1)
+    assert (plant.volts, supply.is_on()) == ((0, False) if delay else (10, True))
+    supply.switch_on()
+    supply.disarm_watchdog()
+    clock.sleep(100)
+    assert plant.volts == 10
+
+
+@each_supply
+def test_off_is_never_claimed_falsely(start, model, address, extra):
+    for fault in (name for name in WIRE_FAULTS if name != "relay-stuck-on"):
+        supply, plant, clock = heating(start, model, address, extra, [f"{fault}:supply@10"])
+        clock.sleep(10.1 - clock.now())
+        confirmed = False
+        while clock.now() < 20 and not confirmed:
+            with suppress(LinkError):
+                supply.switch_off()
+                confirmed = True
+            clock.sleep(0.2)
+        assert (confirmed, plant.volts) == ((True, 0) if fault in BRIEF else (False, 10)), fault
+
+
+@pytest.mark.parametrize("model", ["modbus-relay", "waveshare-relay"])
+def test_a_relay_switches(start, model):
+    relay, _, _, clock = start(table(model, "COM3"), "", more='[pool]\nheaters = ["box:2"]')
+    relay.switch("2", True)
+    assert (relay.is_closed("1"), relay.is_closed("2")) == (False, True)
+    relay.switch("2", False)
+    assert not relay.is_closed("2")
+    relay.switch("2", True)
+    clock.sleep(60)
+    assert relay.is_closed("2") == (relay.timed_on is None) == (model == "modbus-relay")
