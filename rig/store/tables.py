@@ -71,14 +71,19 @@ class Tables:
             columns = (file["glances"][name][rows].tolist() for name in ("time", "channel", "raw"))
             return [Glance(time, names[number], raw) for time, number, raw in zip(*columns, strict=True)]
 
-    def records(self, skip: int = 0) -> Iterator[Record]:
-        """The stream as it was written, but for its first `skip` records."""
+    def order(self) -> bytes:
+        """The kind of each record after the header."""
         with reading(self.path) as file:
             self._check_same(file)
             order: bytes = file["stream/order"][: self.record_count - 1].tobytes()
             counts = self.scan_count, self.glance_count, len(self.events), len(self.point_times)
             if tuple(order.count(kind) for kind in (SCAN, GLANCE, EVENT, POINT)) != counts:
                 raise ValueError("/stream/order does not match the tables")
+        return order
+
+    def records(self, skip: int = 0) -> Iterator[Record]:
+        """The stream as it was written, but for its first `skip` records."""
+        order = self.order()
         if skip == 0:
             yield self.header
         done = max(skip - 1, 0)
@@ -86,7 +91,7 @@ class Tables:
             SCAN: _in_blocks(self._scans, order.count(SCAN, 0, done), self.scan_count),
             GLANCE: _in_blocks(self.glances, order.count(GLANCE, 0, done), self.glance_count),
             EVENT: iter(self.events[order.count(EVENT, 0, done) :]),
-            POINT: map(self._point, range(order.count(POINT, 0, done), len(self.point_times))),
+            POINT: map(self.point, range(order.count(POINT, 0, done), len(self.point_times))),
         }
         for kind in memoryview(order)[done:]:
             yield next(sources[kind])
@@ -96,7 +101,7 @@ class Tables:
         for time, raw, derived in zip(tables[0][:, 0].tolist(), tables[1], tables[2], strict=True):
             yield Scan(time, tuple(raw.tolist()), Derived._make(derived.tolist()))
 
-    def _point(self, row: int) -> Point:
+    def point(self, row: int) -> Point:
         values = {name: column.item(row) for name, column in self.points.items()}
         truth = {name: column.item(row) for name, column in self.truth.items()}
         known = any(not (isinstance(value, float) and math.isnan(value)) for value in truth.values())

@@ -1,0 +1,11 @@
+"""The process that `rig.screen` starts: `try`, or `watch RUN [SPEED]`."""
+
+import sys
+from pathlib import Path
+
+from .application import start_qt, watch
+
+if sys.argv[1:] == ["try"]:
+    start_qt()
+else:
+    watch(Path(sys.argv[2]), float(sys.argv[3]) if sys.argv[3:] else None)

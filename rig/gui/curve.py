@@ -1,0 +1,257 @@
+"""The boiling curve, drawn against correlations and earlier runs."""
+
+import html
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QImage, QPainter
+
+from ...analysis.arrays import Floats
+from ...config.errors import InputError
+from ..records import Point
+from .plotting import DASHED, DOTTED, SOLID, dress_plot, limits, new_plot, new_view, pen, pg, position
+from .references import References
+from .story import Story, number
+from .theme import Theme
+
+PICTURE_SCALE = 3
+_FLUX = ("heat_flux_W_m2", 1e-3, "Heat flux q″", "kW/m²")
+_SUPERHEAT = ("superheat_K", 1.0, "Wall superheat ΔT", "K")
+_HTC = ("htc_W_m2K", 1e-3, "Heat-transfer coefficient h", "kW/(m² K)")
+_TRUSTED = ("steady", "dwell", "imported")
+
+
+@dataclass(frozen=True)
+class EarlierRun:
+    name: str
+    points: Sequence[Point]
+
+
+class CurvePlot:
+    """Set its attributes, then call `redraw`. Only `show_present` is called for every frame."""
+
+    def __init__(self, theme: Theme, picked: Callable[[int], None], pointed: Callable[[str], None]) -> None:
+        self.theme = theme
+        self.log = True
+        self.of_htc = False
+        self.story: Story | None = None
+        self.references = References()
+        self.shown: set[str] = set()
+        self.earlier: list[EarlierRun] = []
+        self.selected: int | None = None
+        self.left_off = 0
+        """Points that have no place on these axes."""
+        self.items: dict[str, Any] = {}
+        self._picked, self._pointed = picked, pointed
+        self._zoomed = False
+        self._fitted: list[Floats] = []
+        self.plot = new_plot()
+        self.view = new_view(self.plot)
+        self.view.setAntialiasing(True)
+        self._legend = pg.LegendItem(offset=(8, 6), verSpacing=-7, labelTextSize="8pt")
+        self._legend.setParentItem(self.plot.vb)
+        self._present = pg.ScatterPlotItem(size=17, symbol="o", brush=None, useCache=False)
+        self.plot.vb.sigRangeChangedManually.connect(self._note_zoom)
+        self.view.scene().sigMouseMoved.connect(self._read_out)
+        self.view.scene().sigMouseClicked.connect(self._click)
+
+    @property
+    def _axes(self) -> tuple[tuple[str, float, str, str], tuple[str, float, str, str]]:
+        return (_FLUX, _HTC) if self.of_htc else (_SUPERHEAT, _FLUX)
+
+    def place(self, superheat: Floats, heat_flux: Floats) -> tuple[Floats, Floats]:
+        """Where these, in SI, are drawn."""
+        with np.errstate(all="ignore"):
+            x, y = (heat_flux / 1e3, heat_flux / superheat / 1e3) if self.of_htc else (superheat, heat_flux / 1e3)
+        return position(x, self.log), position(y, self.log)
+
+    def redraw(self) -> None:
+        theme = self.theme
+        self.plot.clear()
+        self._legend.clear()
+        self.items = {}
+        self.view.setBackground(theme.panel)
+        self._legend.setLabelTextColor(theme.text)
+        self._legend.setBrush(QColor(f"#c0{theme.panel[1:]}"))
+        x_title, y_title = (f"{title}, {unit}" for _, _, title, unit in self._axes)
+        dress_plot(self.plot, theme, y_title, x_title)
+        for side in ("left", "bottom"):
+            self.plot.getAxis(side).set_kind("log" if self.log else "linear")
+        self._draw_points(self.story.points if self.story else [])
+        for index, run in enumerate(self.earlier):
+            colour = theme.others[-1 - index % len(theme.others)]
+            x, y = self._positions(run.points)
+            style = {"symbol": "sdph"[index % 4], "symbolSize": 7, "symbolPen": pen(colour), "symbolBrush": None}
+            self._add(
+                f"earlier {index}", pg.PlotDataItem(x, y, pen=pen(colour, 0.6), connect="finite", **style), run.name
+            )
+        self._draw_references()
+        self._present.setPen(pen(theme.text, 2))
+        self._add("present", self._present, "now" if self.story and not self.story.is_over else None, 5)
+        self._entitle()
+        self._fitted = []
+        self.show_present()
+
+    def fit(self) -> None:
+        self._zoomed = False
+        self.redraw()
+
+    def show_present(self) -> None:
+        story = self.story
+        heating = story is not None and not story.is_over and story.now("setpoint_W") > 0
+        now = [story.now("superheat_K"), story.now("heat_flux_W_m2")] if story and heating else [math.nan] * 2
+        x, y = self.place(np.array(now[:1]), np.array(now[1:]))
+        known = np.isfinite(x + y)
+        self._present.setData(x[known], y[known])
+        if not self._zoomed:
+            # Just after a step from nothing the superheat is nearly zero, which would stretch a log axis for decades.
+            self._frame(np.array([x[0], y[0]]) if now[0] > 0.1 and now[1] > 100 else np.full(2, np.nan))
+
+    def save(self, path: Path) -> None:
+        size = self.view.size() * PICTURE_SCALE
+        image = QImage(size, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(PICTURE_SCALE)
+        image.fill(QColor(self.theme.panel))
+        painter = QPainter(image)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self.view.scene().render(painter, QRectF(self.view.rect()), QRectF(self.view.rect()))
+        painter.end()
+        if not image.save(str(path)):
+            raise InputError(f"{path}: the picture cannot be written. End its name in .png, in a folder of yours.")
+
+    def _add(self, key: str, item: Any, legend: str | None = None, height: int = 0) -> None:
+        item.setZValue(height)
+        self.plot.addItem(item, ignoreBounds=True)
+        self.items[key] = item
+        if legend:
+            self._legend.addItem(item, html.escape(legend))
+
+    def _values(self, points: Sequence[Point], prefix: str = "") -> list[Floats]:
+        return [np.array([number(point, prefix + key) for point in points]) * scale for key, scale, _, _ in self._axes]
+
+    def _positions(self, points: Sequence[Point]) -> tuple[Floats, Floats]:
+        x, y = (position(values, self.log) for values in self._values(points))
+        nowhere = np.isnan(x + y)
+        return np.where(nowhere, np.nan, x), np.where(nowhere, np.nan, y)
+
+    def _draw_points(self, points: Sequence[Point]) -> None:
+        x, y = self._positions(points)
+        drawn = ~np.isnan(x)
+        self.left_off = int((~drawn).sum())
+        down = np.array([point.values.get("direction") == "down" for point in points], bool)
+        trusted = np.array([point.values.get("status") in _TRUSTED for point in points], bool)
+        for name, colour, symbol, branch in (("up", self.theme.up, "t1", ~down), ("down", self.theme.down, "t", down)):
+            if not (rows := np.flatnonzero(drawn & branch)).size:
+                continue
+            self._draw_error_bars(name, [points[row] for row in rows], colour)
+            joined = np.append(np.diff(np.cumsum(~branch)[rows]) == 0, False)  # one line for each sweep
+            self._add(
+                f"{name} line",
+                pg.PlotCurveItem(x[rows], y[rows], connect=joined, pen=pen(colour, 1.2), antialias=True),
+                None,
+                2,
+            )
+            for fill, kept, key in ((colour, trusted, name), (self.theme.panel, ~trusted, f"{name}, not steady")):
+                if (chosen := rows[kept[rows]]).size:
+                    style = {"symbol": symbol, "size": 10, "pen": pen(colour, 1.2), "brush": fill, "useCache": False}
+                    self._add(key, pg.ScatterPlotItem(x[chosen], y[chosen], **style), f"going {key}", 3)
+        if self.selected is not None and self.selected < len(points) and drawn[self.selected]:
+            at = [x[self.selected]], [y[self.selected]]
+            self._add("selected", pg.ScatterPlotItem(*at, symbol="s", size=20, pen=pen(self.theme.text), brush=None))
+
+    def _draw_error_bars(self, branch: str, points: Sequence[Point], colour: str) -> None:
+        ends: list[Floats] = []
+        for value, doubt in zip(self._values(points), self._values(points, "u_"), strict=True):
+            reach, middle = 2 * np.nan_to_num(doubt, posinf=0), position(value, self.log)
+            below = np.nan_to_num(middle - position(value - reach, self.log), nan=10.0)  # through zero: off the plot
+            ends += [middle, below, position(value + reach, self.log) - middle]
+        bars = dict(zip(("x", "left", "right", "y", "bottom", "top"), ends, strict=True))
+        self._add(f"{branch} bars", pg.ErrorBarItem(**bars, pen=pen(colour, 1.2)), None, 1)
+
+    def _draw_references(self) -> None:
+        chosen = [curve for curve in self.references.curves if curve.name in self.shown]
+        for index, curve in enumerate(chosen):
+            colour = self.theme.others[index % len(self.theme.others)]
+            x, y = self.place(curve.superheat, curve.heat_flux)
+            inside = curve.in_range.astype(bool)
+            outside = pg.PlotCurveItem(x, y, connect="finite", pen=pen(colour, 1.2, DOTTED), antialias=True)
+            within = pg.PlotCurveItem(
+                np.where(inside, x, np.nan), y, connect="finite", pen=pen(colour, 1.2, SOLID), antialias=True
+            )
+            self._add(f"{curve.name} outside", outside, None if inside.any() else f"{curve.label}, out of range", -2)
+            self._add(curve.name, within, curve.label if inside.any() else None, -1)
+        if (peak := self.references.peak_flux) > 0:
+            style = pen(self.theme.bad, 1.2, DASHED)
+            at = float(position(peak / 1e3, self.log))
+            self._add("peak", pg.InfiniteLine(at, angle=90 if self.of_htc else 0, pen=style))
+            self._legend.addItem(pg.PlotCurveItem(pen=style), f"predicted peak flux, {peak / 1e3:.4g} kW/m²")
+
+    def _entitle(self) -> None:
+        story, theme = self.story, self.theme
+        words = [html.escape(story.rig.name[:60])] if story and story.rig else []
+        if story and story.header.simulated:
+            words.insert(0, f'<b style="color: {theme.bad}">SIMULATED</b>')
+        if self.left_off:
+            why = "zero, negative or missing" if self.log else "missing"
+            words.append(f'<span style="color: {theme.bad}">{self.left_off} not drawn ({why})</span>')
+        self.plot.setTitle(" · ".join(words) or " ", color=theme.text, size="10pt")
+        self.plot.titleLabel.setMinimumWidth(0)
+
+    def _frame(self, present: Floats) -> None:
+        """Fits the axes to the points and the plan. The present point only ever widens them, so they keep still."""
+        if not self._fitted:
+            self._fitted = [np.array(pair) for pair in zip(*self._landmarks(), strict=True)] or [np.full(2, np.nan)]
+        elif not any(low > at or at > high for at, (low, high) in zip(present, self.plot.viewRange(), strict=True)):
+            return
+        self._fitted.append(present)
+        ranges = [limits(along, 0.7, 0.07) for along in np.array(self._fitted).T]
+        if not self.log:
+            ranges = [limits([0, *along], 1.0, 0.04) for along in np.array(self._fitted).T]
+        self.plot.setRange(xRange=ranges[0], yRange=ranges[1], padding=0)
+
+    def _landmarks(self) -> tuple[Floats, Floats]:
+        """Positions that the axes should take in. Either coordinate may be NaN."""
+        story = self.story
+        points = [*(story.points if story else []), *(point for run in self.earlier for point in run.points)]
+        fluxes = [number(point, "heat_flux_W_m2") for point in points]
+        if story and story.rig and not story.is_over:
+            area, ohms = story.rig.section.area, story.rig.heater.resistance or math.nan
+            fluxes += [level.watts(area, ohms) / area for level in story.rig.protocol.steps]
+        fluxes = [flux for flux in fluxes if flux > 0]
+        ends = np.array([min(fluxes), max(fluxes)] if fluxes else [math.nan] * 2)
+        # The surface follows whichever mechanism needs the least superheat.
+        shown = [curve for curve in self.references.curves if curve.name in self.shown and np.ptp(curve.heat_flux)]
+        expected = np.fmin.reduce([np.full(2, np.nan), *(np.interp(ends, c.heat_flux, c.superheat) for c in shown)])
+        peak = self.references.peak_flux
+        peak = peak if peak < (30 if self.log else 2) * ends[1] or math.isnan(ends[1]) else math.nan
+        extra = self.place(np.append(expected, np.nan), np.append(ends, peak))
+        x, y = (np.append(*pair) for pair in zip(self._positions(points), extra, strict=True))
+        return x, y
+
+    def _note_zoom(self, _axes: object) -> None:
+        self._zoomed = True
+
+    def _read_out(self, spot: QPointF) -> None:
+        if not self.plot.vb.sceneBoundingRect().contains(spot):
+            self._pointed("")
+            return
+        at = self.plot.vb.mapSceneToView(spot)
+        x, y = (10 ** min(along, 30) if self.log else along for along in (at.x(), at.y()))
+        superheat, flux = (x / y if y else math.nan, x) if self.of_htc else (x, y)
+        htc = flux / superheat if superheat else math.nan
+        self._pointed(f"ΔT {superheat:.3g} K    q″ {flux:.4g} kW/m²    h {htc:.3g} kW/(m² K)")
+
+    def _click(self, click: Any) -> None:
+        if click.double():
+            self.fit()
+        elif self.story and click.button() == Qt.MouseButton.LeftButton:
+            at, (wide, high) = self.plot.vb.mapSceneToView(click.scenePos()), self.plot.vb.viewPixelSize()
+            x, y = self._positions(self.story.points)
+            pixels = np.nan_to_num(np.hypot((x - at.x()) / wide, (y - at.y()) / high), nan=np.inf)
+            if pixels.size and pixels.min() < 14:
+                self._picked(int(pixels.argmin()))

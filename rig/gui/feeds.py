@@ -1,0 +1,270 @@
+"""Brings a run to the window, live or played back, on a thread that takes all the waiting for disks and imports."""
+
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from ...analysis.arrays import Floats
+from ...config.errors import BoilrigError, describe
+from ..records import Event, Glance, Header, Point, Record, Scan
+from ..store.claim import is_live
+from ..store.frames import EVENT, POINT, SCAN, journal_path
+from ..store.reading import Follower
+from .headline import Presence
+from .story import ChannelLabel, News, Opening, Scans
+
+PERIOD = 0.1
+RECORDS_AT_ONCE = 1000
+SCANS_AT_ONCE = 8192
+_SHOWN_IN = {"K": "°C", "Pa": "kPa", "m": "mm"}
+
+
+class Display:
+    """Turns raw readings into the units that people read: °C, kPa, mm, and SI for the rest."""
+
+    def __init__(self, header: Header) -> None:
+        from ...analysis.conversion import Converter
+        from ...config.calibration import calibration_of
+        from ...config.channels import DIMENSIONS
+        from ...config.load import parse_rig
+        from ...config.units import ZERO_CELSIUS
+
+        self._convert: Callable[[Floats], Floats] = lambda raw: raw
+        self.opening = Opening(header, tuple(ChannelLabel(name, "", unit) for name, unit in header.channels.items()))
+        try:
+            rig_file = parse_rig(header.rig_text, files=header.files)
+            # The reducer would load the fluid's library, which stops every thread for seconds.
+            converter = Converter(rig_file.rig, calibration_of(rig_file).channels)
+        except BoilrigError:
+            return
+        if list(rig_file.rig.measured) != list(header.channels):
+            return
+        labels: list[ChannelLabel] = []
+        for name, channel in rig_file.rig.measured.items():
+            unit = DIMENSIONS[channel.role].si if channel.role in DIMENSIONS else ""
+            unit = "K" if channel.role == "loss" else _SHOWN_IN.get(unit, unit)
+            if channel.role == "monitor" and channel.scale is None:
+                unit = channel.raw_unit
+            labels.append(ChannelLabel(name, channel.role, unit, channel.exclude))
+        converted = [label.unit if label.role != "monitor" else "" for label in labels]
+        scale = np.array([{"kPa": 1e-3, "mm": 1e3}.get(unit, 1.0) for unit in converted])
+        zero = np.array([ZERO_CELSIUS if unit == "°C" else 0.0 for unit in converted])
+        self._convert = lambda raw: converter.by_channel(raw).T * scale - zero
+        self.opening = Opening(header, tuple(labels), rig_file.rig)
+
+    def scans(self, times: Floats, raw: Floats, derived: Floats) -> Scans:
+        return Scans(times, np.hstack([derived, self._convert(raw)]))
+
+
+@dataclass(frozen=True)
+class _Delivery:
+    news: list[News]
+    presence: Presence
+    scanned_at: float | None
+    """When the last scan came, on the monotonic clock. None in a playback, which cannot go stale."""
+
+
+class Feed:
+    """`collect` never waits. The thread does, when the window is behind, so a frozen window uses no more memory."""
+
+    def __init__(self, run: Path) -> None:
+        self.run = run
+        self._deliveries: queue.Queue[_Delivery] = queue.Queue(maxsize=4)
+        self._last = _Delivery([], Presence(), None)
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._work, name="feed", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closed.set()
+
+    def collect(self) -> list[News]:
+        news: list[News] = []
+        for _ in range(self._deliveries.qsize()):
+            self._last = self._deliveries.get()
+            news += self._last.news
+        return news
+
+    @property
+    def presence(self) -> Presence:
+        """As of what was last collected. The silence grows even if the thread hangs on a disk."""
+        known, scanned_at = self._last.presence, self._last.scanned_at
+        silence = 0.0 if scanned_at is None else time.monotonic() - scanned_at
+        return Presence(known.live, known.caught_up, silence, known.error)
+
+    def _read(self) -> _Delivery:
+        raise NotImplementedError
+
+    def _work(self) -> None:
+        while not self._closed.is_set():
+            try:
+                delivery = self._read()
+            except Exception as error:
+                delivery = _Delivery([], Presence(live=True, caught_up=True, error=describe(error)), None)
+            while not self._closed.is_set():
+                try:
+                    self._deliveries.put(delivery, timeout=PERIOD)
+                    break
+                except queue.Full:
+                    continue
+            if delivery.presence.caught_up:
+                self._closed.wait(10 * PERIOD if delivery.presence.error else PERIOD)
+
+
+class LiveFeed(Feed):
+    def __init__(self, run: Path) -> None:
+        super().__init__(run)
+        self._follower = Follower(run)
+        self._display: Display | None = None
+        self._scanned_at = time.monotonic()
+        self._attached = False
+        self._behind_for = 0
+
+    def _read(self) -> _Delivery:
+        live = is_live(self.run)  # asked first: whatever a dead controller wrote is then in this poll
+        records = self._follower.poll(RECORDS_AT_ONCE)
+        at_end = len(records) < RECORDS_AT_ONCE
+        if any(isinstance(r, Scan | Header) or (isinstance(r, Event) and r.kind == "break") for r in records):
+            self._scanned_at = time.monotonic()
+        if at_end and not self._attached:
+            self._scanned_at -= self._age()
+        self._attached |= at_end
+        self._behind_for = 0 if at_end else self._behind_for + 1
+        caught_up = at_end or (live and self._attached and self._behind_for < 3)
+        return _Delivery(list(self.news(records)), Presence(live, caught_up), self._scanned_at)
+
+    def news(self, records: Iterable[Record]) -> Iterator[News]:
+        shown = (record for record in records if not isinstance(record, Glance))
+        for are_scans, group in groupby(shown, lambda record: isinstance(record, Scan)):
+            if are_scans and self._display:
+                scans = [record for record in group if isinstance(record, Scan)]
+                times, raw = np.array([scan.time for scan in scans]), np.array([scan.raw for scan in scans])
+                yield self._display.scans(times, raw, np.array([scan.derived for scan in scans]))
+                continue
+            for record in group:
+                if isinstance(record, Header):
+                    self._display = Display(record)
+                    yield self._display.opening
+                elif isinstance(record, Event | Point):
+                    yield record
+
+    def _age(self) -> float:
+        """How long the journal had been silent before the window opened."""
+        try:
+            return max(time.time() - journal_path(self.run).stat().st_mtime - (time.monotonic() - self._scanned_at), 0)
+        except OSError:
+            return 0.0
+
+
+class _Recording:
+    """A run file, read forwards from its start."""
+
+    def __init__(self, run: Path) -> None:
+        from ..store.tables import read_tables
+
+        self._tables = tables = read_tables(run)
+        self._display = Display(tables.header)
+        order = np.frombuffer(tables.order(), np.uint8)
+        told = (order == EVENT) | (order == POINT)
+        events, points = iter(tables.events), map(tables.point, range(len(tables.point_times)))
+        self._told: list[Event | Point] = [next(events if kind == EVENT else points) for kind in order[told]]
+        self._scans_before: list[int] = np.cumsum(order == SCAN, dtype=np.int32)[told].tolist()
+        self._times = np.fmax.accumulate(tables.scan_columns("time")[:, 0])
+        moments = [*self._times[:1], *self._times[-1:], *(one.time for one in self._told)]
+        self.span = float(min(moments, default=0.0)), float(max(moments, default=0.0))
+        self._block_at, self._block = -1, Scans(np.empty(0), np.empty(0))
+        self._scan = self._next_told = 0
+
+    @property
+    def is_finished(self) -> bool:
+        return self._next_told == len(self._told) and self._scan == len(self._times)
+
+    def rewind(self) -> Opening:
+        self._scan = self._next_told = 0
+        return self._display.opening
+
+    def until(self, moment: float) -> tuple[list[News], bool]:
+        """What comes next, up to `moment`, and whether that is all of it."""
+        news: list[News] = []
+        due = int(np.searchsorted(self._times, moment, "right"))
+        block_end = (self._scan // SCANS_AT_ONCE + 1) * SCANS_AT_ONCE
+        while True:
+            more = self._next_told < len(self._told)
+            stop = min(due, block_end, self._scans_before[self._next_told] if more else due)
+            if stop > self._scan:
+                news.append(self._scans(stop))
+            elif more and self._scans_before[self._next_told] <= self._scan:
+                if self._told[self._next_told].time > moment:
+                    return news, True
+                news.append(self._told[self._next_told])
+                self._next_told += 1
+            else:
+                return news, self._scan >= due
+
+    def _scans(self, stop: int) -> Scans:
+        start = self._scan // SCANS_AT_ONCE * SCANS_AT_ONCE
+        if start != self._block_at:
+            raw, derived = (self._tables.scan_columns(of, start, start + SCANS_AT_ONCE) for of in ("raw", "derived"))
+            self._block = self._display.scans(self._times[start : start + SCANS_AT_ONCE], raw, derived)
+            self._block_at = start
+        rows, self._scan = slice(self._scan - start, stop - start), stop
+        return Scans(self._block.times[rows], self._block.values[rows])
+
+
+class Playback(Feed):
+    """Plays a run file on a clock of its own, which the window sets."""
+
+    def __init__(self, run: Path, speed: float) -> None:
+        super().__init__(run)
+        self.span = (0.0, 0.0)
+        """The run's first and last moments, once it has been read."""
+        self.speed = speed if math.isfinite(speed) else 100.0
+        self._clock = (0.0 if math.isfinite(speed) else math.inf, time.monotonic(), self.speed)
+        """A moment of the run, when it was shown, and the pace since: one value, so no thread sees half a change."""
+        self._recording: _Recording | None = None
+        self._shown = math.inf
+
+    @property
+    def moment(self) -> float:
+        moment, since, pace = self._clock
+        if self._recording is None:
+            return moment
+        return min(max(moment, self.span[0]) + pace * (time.monotonic() - since), self.span[1])
+
+    @property
+    def is_playing(self) -> bool:
+        return self._clock[2] > 0 and (self._recording is None or self.moment < self.span[1])
+
+    def play(self, playing: bool) -> None:
+        again = playing and self.moment >= self.span[1]
+        self._clock = (self.span[0] if again else self.moment, time.monotonic(), self.speed * playing)
+
+    def set_speed(self, speed: float) -> None:
+        self.speed = speed
+        self.play(self.is_playing)
+
+    def seek(self, moment: float) -> None:
+        self._clock = (moment, time.monotonic(), self.speed * self.is_playing)
+
+    def _read(self) -> _Delivery:
+        if self._recording is None:
+            recording = _Recording(self.run)
+            self.span, self._clock = recording.span, (self._clock[0], time.monotonic(), self._clock[2])
+            self._recording = recording
+        moment = self.moment
+        opening: list[News] = [self._recording.rewind()] if moment < self._shown else []
+        self._shown = moment
+        news, reached = self._recording.until(moment)
+        if not reached:  # playing on into the next block is no reason to say that the run is being read
+            more, reached = self._recording.until(moment)
+            news += more
+        return _Delivery(opening + news, Presence(not self._recording.is_finished, reached), None)

@@ -1,0 +1,132 @@
+"""Every channel with its health, and the event log."""
+
+import math
+from collections.abc import Callable
+from itertools import islice
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor, QTextCharFormat, QTextCursor
+from PyQt6.QtWidgets import QHeaderView, QPlainTextEdit, QTreeWidget, QTreeWidgetItem
+
+from ..records import Event
+from .parts import tip
+from .story import FIRST_CHANNEL, LOG_LENGTH, ChannelLabel, Story, clock_time, figure
+from .theme import Theme
+
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class Table(QTreeWidget):
+    def __init__(self, *headings: str) -> None:
+        super().__init__()
+        self.setHeaderLabels(list(headings))
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
+        self.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        if (header := self.header()) is not None:
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+            header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+
+
+class ChannelList(Table):
+    """A ticked channel is drawn against time."""
+
+    def __init__(self, ticked: Callable[[list[int]], None]) -> None:
+        super().__init__("Channel", "Reading", "Health")
+        self.rows: list[QTreeWidgetItem] = []
+        self._channels: tuple[ChannelLabel, ...] = ()
+        self._shown: object = None
+        self.itemChanged.connect(lambda: ticked(self._ticked()))
+
+    def show_story(self, story: Story, theme: Theme) -> None:
+        ticked = self._ticked()
+        if (shown := (story, story.scan_count, story.event_count, theme, ticked)) == self._shown:
+            return
+        self._shown = shown
+        if story.channels != self._channels:
+            self._list(story.channels)
+        with_signals = self.blockSignals(True)
+        for index, (row, channel) in enumerate(zip(self.rows, story.channels, strict=True)):
+            value = float(story.latest[FIRST_CHANNEL + index])
+            health, why, colour = _health(story, channel, value, theme)
+            row.setText(1, figure(value, ".2f" if channel.unit == "°C" else ".5g", channel.unit))
+            row.setText(2, health)
+            row.setToolTip(2, tip(why))
+            row.setForeground(2, QColor(colour))
+            row.setForeground(0, QColor(theme.others[index % len(theme.others)] if index in ticked else theme.text))
+        self.blockSignals(with_signals)
+        if (viewport := self.viewport()) is not None:
+            viewport.update()
+
+    def _ticked(self) -> list[int]:
+        return [index for index, row in enumerate(self.rows) if row.checkState(0) == Qt.CheckState.Checked]
+
+    def _list(self, channels: tuple[ChannelLabel, ...]) -> None:
+        self._channels, self.rows = channels, []
+        self.clear()
+        self.rows = [QTreeWidgetItem([channel.name]) for channel in channels]
+        for row, channel in zip(self.rows, channels, strict=True):
+            row.setCheckState(0, Qt.CheckState.Unchecked)
+            row.setToolTip(0, tip(f"{channel.name}: {channel.role}. Tick it to draw it against time."))
+        self.addTopLevelItems(self.rows)
+
+
+def _health(story: Story, channel: ChannelLabel, value: float, theme: Theme) -> tuple[str, str, str]:
+    if channel.name in story.failed:
+        return "✗ failed", story.failed[channel.name], theme.bad
+    if channel.excluded is not None:
+        return "excluded", channel.excluded, theme.faint
+    if math.isnan(value):
+        return "no reading", "", theme.bad if story.scan_count and not story.is_over else theme.faint
+    if channel.role == "interlock":
+        return ("✓ closed", "", theme.good) if value >= 0.5 else ("✗ open", "", theme.bad)
+    return "✓ good", "", theme.good
+
+
+class EventLog(QPlainTextEdit):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("log")
+        self.setReadOnly(True)
+        self.setUndoRedoEnabled(False)
+        self.setMaximumBlockCount(LOG_LENGTH)
+        self._of: object = None
+        self._written = 0
+
+    def show_story(self, story: Story, theme: Theme) -> None:
+        if (story, theme) != self._of:
+            self._of, self._written = (story, theme), 0
+            self.clear()
+        bar = self.verticalScrollBar()
+        if self._written == story.event_count or bar is None:
+            return
+        following = bar.value() >= bar.maximum() - 1
+        cursor = self.textCursor()
+        cursor.movePosition(QTextCursor.MoveOperation.End)
+        cursor.beginEditBlock()
+        for event in islice(story.log, max(len(story.log) - (story.event_count - self._written), 0), None):
+            if not cursor.atStart():
+                cursor.insertBlock()
+            cursor.insertText(f"{clock_time(event.time)}   ", _ink(theme.faint))
+            lead = {"note": "Note: ", "trip": "TRIP: "}.get(event.kind, "")
+            cursor.insertText(f"{lead}{event.text} {event.data.get('advice', '')}", _ink(_colour(event, theme)))
+        cursor.endEditBlock()
+        self._written = story.event_count
+        if following:
+            bar.setValue(bar.maximum())
+
+
+def _ink(colour: str) -> QTextCharFormat:
+    style = QTextCharFormat()
+    style.setForeground(QColor(colour))
+    return style
+
+
+def _colour(event: Event, theme: Theme) -> str:
+    worrying = event.data.get("healthy") is False or event.data.get("on", False) is None
+    if event.kind in ("trip", "warning", "fault") or worrying:
+        return theme.bad
+    if event.kind in ("action", "note", "prompt", "answered"):
+        return theme.down
+    return theme.good if event.kind in ("point", "onset", "peak-flux") else theme.text

@@ -1,0 +1,93 @@
+"""Small widgets that every panel is built from. Text in them is never taken for markup."""
+
+import html
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import (
+    QBoxLayout,
+    QFileDialog,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+Part = QWidget | QBoxLayout | None
+"""None is a stretch of empty space."""
+
+
+def label(text: str = "", style: str = "", *, yielding: bool = False) -> QLabel:
+    """A `yielding` label takes the room that is left, so that no text can push the window wider than the screen."""
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setObjectName(style)
+    if yielding:
+        made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return made
+
+
+def tip(text: str) -> str:
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def button(text: str, pressed: Callable[[], object], hint: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setToolTip(hint)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # or a stray space bar would press the last one again
+    made.clicked.connect(lambda: pressed())
+    return made
+
+
+def row(*parts: Part, grow: Part = None) -> QBoxLayout:
+    return _fill(QHBoxLayout(), parts, grow)
+
+
+def column(*parts: Part, grow: Part = None) -> QBoxLayout:
+    return _fill(QVBoxLayout(), parts, grow)
+
+
+def _fill(layout: QBoxLayout, parts: tuple[Part, ...], grow: Part) -> QBoxLayout:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(6)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QWidget):
+            layout.addWidget(part, part is grow)
+        else:
+            layout.addLayout(part, part is grow)
+    return layout
+
+
+class Card(QFrame):
+    def __init__(self, layout: QBoxLayout | None = None) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        if layout is not None:
+            self.hold(layout)
+
+    def hold(self, layout: QBoxLayout, sides: int = 6, ends: int = 4) -> None:
+        layout.setContentsMargins(sides, ends, sides, ends)
+        self.setLayout(layout)
+
+
+def choose_file(
+    parent: QWidget, title: str, kinds: str, chosen: Callable[[Path], None], start: Path, *, save: bool = False
+) -> None:
+    """The dialog is not modal, so Stop can still be pressed. Saving asks before it replaces a file."""
+    dialog = QFileDialog(parent, title, str(start), kinds)
+    dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    if save:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(start.suffix.lstrip("."))
+    else:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+    dialog.show()

@@ -1,0 +1,128 @@
+"""The top of the window: the heater's state in letters that carry across a room, Stop, and the main figures."""
+
+import math
+import time
+from collections.abc import Callable
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFrame, QWidget
+
+from ..control.states import DESCRIPTIONS
+from .headline import Headline
+from .parts import Card, button, column, label, row, tip
+from .story import Story, clock_time, figure
+from .theme import ALARM_FLASH, TONES
+
+STOP_KEY = "F12"
+_PHASES = {
+    "prepare": "Preparing",
+    "approach": "Returning",
+    "hold": "Held",
+    "manual": "By hand",
+    "ramp-down": "Ramp down",
+}
+
+
+class Banner(QFrame):
+    def __init__(self, stop: Callable[[], None]) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.title, self.detail, self.marks = (
+            label(style="title"),
+            label(style="detail", yielding=True),
+            label(style="marks"),
+        )
+        self.detail.setWordWrap(True)
+        self.marks.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.stop = button(f"STOP  {STOP_KEY}", stop, "Switch every heater off and end the run. It can be resumed.")
+        self.stop.setObjectName("stop")
+        self.stop.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.stop.setMinimumHeight(54)
+        layout = row(self.title, self.detail, column(None, self.marks, None), self.stop, grow=self.detail)
+        layout.setContentsMargins(16, 4, 8, 4)
+        layout.setSpacing(18)
+        self.setLayout(layout)
+        self.setFixedHeight(76)
+        self._colours = ("", "")
+
+    def show_headline(self, headline: Headline, marks: list[str]) -> None:
+        self.title.setText(headline.title)
+        self.detail.setText(headline.detail)
+        self.detail.setToolTip(tip(headline.detail))
+        self.marks.setText("\n".join(marks))
+        self.marks.setVisible(bool(marks))
+        flash = headline.tone == "alarm" and int(time.monotonic()) % 3 == 0
+        if (colours := ALARM_FLASH if flash else TONES[headline.tone]) != self._colours:
+            self._colours = ground, ink = colours
+            self.setStyleSheet(f"""
+                #banner {{ background: {ground}; border-radius: 6px; }}
+                QLabel {{ color: {ink}; }}
+                #title {{ font-size: 36px; font-weight: 800; }}
+                #detail {{ font-size: 14px; }}
+                #marks {{ border: 2px solid {ink}; border-radius: 4px; padding: 3px 6px; font-weight: 800; }}
+            """)
+
+
+class Tile(Card):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.value, self.remark = label("–", "figure", yielding=True), label(" ", "faint", yielding=True)
+        layout = column(label(name, "faint", yielding=True), self.value, self.remark)
+        layout.setSpacing(0)
+        self.hold(layout, sides=10)
+
+
+class Tiles(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        names = ("Phase", "Power", "Heat flux", "Superheat", "Pool", "Steady in", "Time left")
+        self.tiles = {name: Tile(name) for name in names}
+        self.setLayout(row(*self.tiles.values()))
+
+    def show_story(self, story: Story, *, current: bool) -> None:
+        """Figures that are not `current` are greyed; after the end there are none."""
+        for name, (value, remark) in _figures(story).items():
+            self.tiles[name].value.setText(value)
+            self.tiles[name].remark.setText(remark)
+        self.setEnabled(current or story.is_over)
+
+
+def _figures(story: Story) -> dict[str, tuple[str, str]]:
+    def now(column: str) -> float:
+        return math.nan if story.is_over else story.now(column)
+
+    where = story.last["state"].data if "state" in story.last else {}
+    phase = {**DESCRIPTIONS, **_PHASES}.get(story.state, "–")
+    step = f"step {where['step']} of {where.get('steps')}" if where.get("step") else ""
+    if step and where.get("direction"):
+        step += f", {where['direction']}"
+    flux, superheat = now("heat_flux_W_m2") / 1000, now("superheat_K")
+    htc = flux / superheat if superheat > 0.05 and now("setpoint_W") != 0 else math.nan
+    tolerance = f" of {story.rig.steady.tolerance:g} K" if story.rig else " K"
+    bound = now("bound_K")
+    steady_in = "now" if story.state == "read" else _duration(now("steady_in_s"))
+    return {
+        "Phase": (phase, step or f"{len(story.points)} points"),
+        "Power": (
+            figure(now("power_W"), _digits(now("power_W")), "W"),
+            f"set to {figure(now('setpoint_W'), '.4g', 'W')}",
+        ),
+        "Heat flux": (figure(flux, _digits(flux), "kW/m²"), f"h {figure(htc, '.2f', 'kW/(m² K)')}"),
+        "Superheat": (figure(superheat, ".2f", "K"), f"wall {figure(now('wall_C'), '.2f', '°C')}"),
+        "Pool": (figure(now("pool_C"), ".2f", "°C"), f"saturation {figure(now('saturation_C'), '.2f', '°C')}"),
+        "Steady in": (steady_in, f"drift ≤ {bound:.2g}{tolerance}" if math.isfinite(bound) else "drift –"),
+        "Time left": (_duration(now("run_left_s")), f"{clock_time(story.time)} elapsed"),
+    }
+
+
+def _digits(value: float) -> str:
+    return ".2f" if abs(value) < 100 else ".1f" if abs(value) < 1000 else ".0f"
+
+
+def _duration(seconds: float) -> str:
+    if not math.isfinite(seconds):
+        return "–"
+    minutes = round(seconds / 60)
+    if seconds < 90:
+        return f"{max(seconds, 0):.0f} s"
+    return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02d} min"

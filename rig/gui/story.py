@@ -1,0 +1,171 @@
+"""What a run's records add up to so far: all that the window shows. No Qt here."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...analysis.arrays import Floats
+from ..records import Derived, Event, Header, Point
+from .history import History
+
+if TYPE_CHECKING:
+    from ...config.rig import Rig
+
+COLUMN = {name: index for index, name in enumerate(Derived._fields)}
+"""A row of the history holds the derived values, then each channel."""
+FIRST_CHANNEL = len(COLUMN)
+LOG_LENGTH = 2000
+SCANS_OF_A_POINT = 100
+POINTS_WITH_SCANS = 500
+
+
+@dataclass(frozen=True)
+class ChannelLabel:
+    name: str
+    role: str
+    unit: str
+    """That of its values in the history."""
+    excluded: str | None = None
+
+
+@dataclass(frozen=True)
+class Opening:
+    """The start of a story. `rig` is None if its rig file cannot be read; the channels are then shown raw."""
+
+    header: Header
+    channels: tuple[ChannelLabel, ...]
+    rig: Rig | None = None
+
+
+@dataclass(frozen=True)
+class Scans:
+    times: Floats
+    values: Floats
+
+
+News = Opening | Scans | Event | Point
+
+
+@dataclass(frozen=True)
+class Approach:
+    """How a step came to its point."""
+
+    times: Floats
+    superheat: Floats
+    taken: Scans
+    """The scans that were averaged, or an even selection of them."""
+
+
+class Story:
+    def __init__(self, opening: Opening) -> None:
+        self.header, self.channels, self.rig = opening.header, opening.channels, opening.rig
+        self.history = History(FIRST_CHANNEL + len(self.channels))
+        self.latest: Floats = np.full(FIRST_CHANNEL + len(self.channels), np.nan)
+        self.time = 0.0
+        self.scan_count = 0
+        self.points: list[Point] = []
+        self.approaches: dict[int, Approach] = {}
+        self.log: deque[Event] = deque(maxlen=LOG_LENGTH)
+        self.event_count = 0
+        self.last: dict[str, Event] = {}
+        """The latest event of each kind."""
+        self.failed: dict[str, str] = {}
+        """What is wrong with each channel that is not healthy."""
+        self.prompt: Event | None = None
+        self.scans_since_heater = 0
+        """Scans since the last `heater` event, or since the run began or was resumed."""
+        self.step_began = 0.0
+
+    def add(self, news: Scans | Event | Point) -> None:
+        if isinstance(news, Scans):
+            self.history.add(news.times, news.values)
+            self.latest = news.values[-1].copy()
+            self.scan_count += len(news.times)
+            self.scans_since_heater += len(news.times)
+            self.time = max(self.time, float(news.times[-1]))
+        elif isinstance(news, Point):
+            self.approaches[len(self.points)] = self._approach(news)
+            self.approaches.pop(len(self.points) - POINTS_WITH_SCANS, None)
+            self.points.append(news)
+        else:
+            self._add_event(news)
+
+    def now(self, column: str) -> float:
+        return float(self.latest[COLUMN[column]])
+
+    @property
+    def state(self) -> str:
+        return str(self.last["state"].data.get("state", "")) if "state" in self.last else ""
+
+    @property
+    def is_switched_off(self) -> bool:
+        """Whether the controller, or its guard, has had its last word on the heaters, and that was "off"."""
+        heater = self.last.get("heater")
+        return heater is not None and heater.data.get("on") is False and self._is_final(heater)
+
+    @property
+    def is_over(self) -> bool:
+        return "end" in self.last or self.is_switched_off
+
+    def _is_final(self, heater: Event) -> bool:
+        return bool(heater.data.get("final", "end" in self.last))
+
+    def _add_event(self, event: Event) -> None:
+        self.time = max(self.time, event.time)
+        if event.kind == "break":
+            for kind in ("end", "trip", "heater", "auxiliary", "state", "action", "warning"):
+                self.last.pop(kind, None)
+            self.prompt, self.scans_since_heater = None, 0
+            self.latest = np.full_like(self.latest, np.nan)
+            self.history.add(np.array([event.time]), self.latest[None])  # lifts the pen
+        elif event.kind == "heater":
+            self.scans_since_heater = 0
+        elif event.kind == "setpoint":
+            self.step_began = event.time
+        elif event.kind == "channel":
+            self.failed.pop(event.data.get("channel", ""), None)
+            if not event.data.get("healthy"):
+                self.failed[event.data.get("channel", "")] = event.text
+        elif event.kind == "prompt":
+            self.prompt = event
+        elif event.kind == "answered" and self.prompt and self.prompt.data.get("id") == event.data.get("id"):
+            self.prompt = None
+        self.last[event.kind] = event
+        if event.kind not in ("auxiliary", "constants", "itinerary"):  # a thermostat would drown the rest
+            self.log.append(event)
+            self.event_count += 1
+
+    def _approach(self, point: Point) -> Approach:
+        first, last = (number(point, key) for key in ("first_scan", "last_scan"))
+        back, count = (self.scan_count - int(first), int(last - first) + 1) if last >= first else (0, 0)
+        times, values = self.history.latest(max(back, 0))
+        count = max(count - (back - len(times)), 0)
+        rows = np.arange(len(times))[: count : max(math.ceil(count / SCANS_OF_A_POINT), 1)]
+        start = number(point, "start_s")
+        trace = self.history.trace([COLUMN["superheat_K"]], start, point.time, 300) if start <= point.time else None
+        since = trace[0] >= start if trace else None
+        return Approach(
+            trace[0][since] if trace else np.empty(0),
+            trace[1][since, 0] if trace else np.empty(0),
+            Scans(times[rows], values[rows]),
+        )
+
+
+def number(point: Point, column: str) -> float:
+    value = point.values.get(column, math.nan)
+    return float(value) if isinstance(value, int | float) else math.nan
+
+
+def clock_time(seconds: float) -> str:
+    whole = int(max(seconds, 0)) if math.isfinite(seconds) else 0
+    return f"{whole // 3600}:{whole // 60 % 60:02d}:{whole % 60:02d}"
+
+
+def figure(value: float, form: str, unit: str = "") -> str:
+    """A missing value is a dash, never a zero or the one before."""
+    return f"{value:z{form}} {unit}".strip() if math.isfinite(value) else "–"
