@@ -15,10 +15,11 @@ from .shapes import true_shape
 from .surface import Surface, Wetting
 from .truth import History, Moment
 
-_LONG_STEP, _SHORT_STEP = 0.5, 0.05
-_BRISK = 0.4
-"""K/s at the surface, above which steps are short."""
-_SLOW_TICK = 1.0
+_LONG_STEP, _USUAL_STEP, _SHORT_STEP = 1.0, 0.25, 0.05
+_STILL, _BRISK = 0.02, 0.4
+"""K/s: steps are long below the first and short above the second."""
+_INSTANT = 1e-9
+_SLOW_TICK = 0.9
 _ROOM = 296.15
 _FLUTTER_TIME = 2.0
 _PATTERN_TIME = 4.0
@@ -80,7 +81,7 @@ class State:
         """One step, which may be cut short so that something can be switched at its end."""
         seconds, self.time = time - self.time, time
         body, heater = self.body, self.heater
-        if seconds > 1e-9:
+        if seconds > _INSTANT:
             self._exchange_heat(seconds)
             if self._active:
                 self._worsen(seconds)
@@ -95,9 +96,16 @@ class State:
             watts = heater.volts * heater.amps
             moment = Moment(time, watts, heater.heat, pool.pressure, self.surroundings, self._fouling, *self._wetting())
             self.history.note(moment)
-        self.due = time + (_SHORT_STEP if abs(body.rates[0]) > _BRISK else _LONG_STEP)
+        self.due = time + self._next_step(switched=seconds <= _INSTANT)
         if self._ahead:
             self.due = min(self.due, self._ahead[-1].time)
+
+    def _next_step(self, switched: bool) -> float:
+        """Readings within a step carry on at the last rate, so a change has to show in the rates at once."""
+        rates, surface = self.body.rates, self.surface
+        if switched or abs(rates[0]) > _BRISK or (surface.blanketed and surface.blanket < 1):
+            return _SHORT_STEP
+        return _LONG_STEP if abs(rates[0]) + abs(rates[-1]) < _STILL and not self._active else _USUAL_STEP
 
     def _wetting(self) -> Wetting:
         pool, surface = self.pool, self.surface

@@ -76,6 +76,14 @@ def test_a_blanketed_wall_warms_as_its_heat_capacity_dictates_and_quenches_after
     assert rig.heat(100e3, 1200)["superheat_K"] == pytest.approx(10.5, abs=0.1)
 
 
+def test_the_readings_show_a_crisis_from_its_first_moments():
+    rig = Driven("ayub-water", "crisis@240.3")
+    rig.heat(60e3)
+    rates = np.diff(rig.trace("wall7", 3, every=0.1)) / 0.1
+    assert abs(rates[:3]).max() < 0.5
+    assert rates[10:] == pytest.approx(682 / 165, rel=0.2)  # 48 cm³ of copper
+
+
 def test_the_onset_takes_seconds_and_happens_once():
     rig = Driven("ayub-r113")
     rig.heat(0.98 * rig.plant.onset_flux)
