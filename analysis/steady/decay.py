@@ -20,8 +20,11 @@ SLOW_SHARES = np.array([0.0, 0.0, 0.1, 0.2, 0.45, 0.0])[:, None]
 SHARE_DOUBTS = np.array([0.002, 0.04, 0.035, 0.06, 0.17, 0.7])[:, None]
 SHARE_ODDS = np.array([0.3, 0.14, 0.14, 0.14, 0.14, 0.14])[:, None]
 """The slow lag's amplitude as a share of the movement seen: none, a trace, three sizes, or anything of either sign."""
-SHAPE_ERROR = 0.01
+SHAPE_ERROR = 0.005
 """No wall is exactly exponential: a bin may miss by this share of its distance from the present superheat."""
+STRAY_SHARE = 0.15
+FADED = 5.0
+"""A rig has more than two lags. Any that are `FADED` time constants old may each hold `STRAY_SHARE` of the movement."""
 SMALLEST_MOVEMENT = 0.3
 FORGOTTEN = 0.01
 """The chance that a step is nothing like the one before."""
@@ -89,7 +92,9 @@ def fit_decay(
     decays = np.exp(-age)
     # The first lag has two terms: its exponential, and that one's slope along the grid, which fills the grid's gaps.
     columns = np.column_stack([decays, (age * decays)[:, :_FIRST], rise, np.ones(len(time))])
-    white = np.linalg.inv(np.linalg.cholesky(covariance + np.diag((SHAPE_ERROR * distance) ** 2))) @ columns
+    strays = STRAY_SHARE * movement * decays[:, :_FIRST] * (age[-1, :_FIRST] > FADED)
+    covariance = covariance + strays @ strays.T + np.diag((SHAPE_ERROR * distance) ** 2)
+    white = np.linalg.inv(np.linalg.cholesky(covariance)) @ columns
     constant = white[:, -1] / np.linalg.norm(white[:, -1])
     white -= constant[:, None] * (constant @ white)
     first, slow, shift, (data, _) = np.split(white.T, [_FIRST, _FIRST + _SLOW, 2 * _FIRST + _SLOW])

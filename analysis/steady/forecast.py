@@ -14,15 +14,12 @@ from .window import final_approach
 
 FEWEST_BINS = 9
 MOST_BINS = 36
-CONFIDENCE = 0.99
+CONFIDENCE = 0.975
 """Of the bound on the drift."""
-POINT_CONFIDENCE = 0.98
+POINT_CONFIDENCE = 0.975
 """That drift and scatter together are inside the tolerance."""
-MARGINS = (0.5, 0.65, 0.8, 0.95)
-"""The share of the tolerance that the bound may use in a run's first steps, and from then on.
-
-The first steps go on longer, because that is when a slow lag can show itself and be learnt.
-"""
+MARGIN = 0.95
+"""The share of the tolerance that the bound may use."""
 MOST_SCATTER = 0.3
 """Scatter gets room inside the tolerance, but never so much that none is left for the drift."""
 WORST_MISFIT = 3.0
@@ -37,12 +34,17 @@ class Lessons:
     lags: Floats = field(default_factory=lambda: UNKNOWN_RIG)
     noise: Floats = field(default_factory=lambda: UNKNOWN_NOISE)
     steps: int = 0
+    disturbed: bool = False
 
 
 @dataclass(frozen=True)
 class Forecast:
     window: Bins
     """The final approach."""
+    disturbed: bool
+    """Whether the wall turned round or jumped before that."""
+    moved: bool
+    """Whether it moved enough in the final approach to show its lags."""
     decay: Decay
     noise: Noise
     scatter: float
@@ -52,7 +54,8 @@ class Forecast:
     """Until drift and scatter together are inside the tolerance; zero if they are."""
 
     def teach(self, lessons: Lessons) -> Lessons:
-        return Lessons(carry_decay(self.decay), carry_noise(self.noise), lessons.steps + 1)
+        lags = carry_decay(self.decay) if self.moved else lessons.lags
+        return Lessons(lags, carry_noise(self.noise), lessons.steps + 1, self.disturbed)
 
 
 def forecast(history: History, steady: Steady, lessons: Lessons, now: float, last: Forecast | None) -> Forecast | None:
@@ -63,8 +66,9 @@ def forecast(history: History, steady: Steady, lessons: Lessons, now: float, las
     outline = bins.merged(2 * MOST_BINS)
     start, turned = final_approach(outline.superheat, max(2 * steady.tolerance, 1.5 * history.quantum))
     bins = bins.since(float(outline.time[start]))
-    # After the onset of boiling, the wall is not the one that earlier steps saw.
-    prior = UNKNOWN_RIG if turned or history.jumps else lessons.lags
+    disturbed = turned or history.jumps > 0
+    # After the onset of boiling the wall is not the one that earlier steps saw; but some walls turn in every step.
+    prior = UNKNOWN_RIG if disturbed and not lessons.disturbed else lessons.lags
     while len(bins) >= FEWEST_BINS:
         window = bins.merged(MOST_BINS)
         gaps = np.diff(window.time) / (0.5 * (window.count[1:] + window.count[:-1]))
@@ -73,8 +77,9 @@ def forecast(history: History, steady: Steady, lessons: Lessons, now: float, las
         decay, noise = _fit(window, interval, (now, steady.scans), floor, Lessons(prior, lessons.noise), last)
         if decay.misfit <= WORST_MISFIT:
             scatter = math.hypot(noise.scatter(steady.scans, interval), history.quantum / math.sqrt(12))
-            wait = _wait(decay, scatter, steady.tolerance, MARGINS[min(lessons.steps, len(MARGINS) - 1)])
-            return Forecast(window, decay, noise, scatter, _largest(decay.drift, CONFIDENCE), wait)
+            wait = _wait(decay, scatter, steady.tolerance)
+            moved = bool(np.ptp(window.superheat) > 4 * max(steady.tolerance, scatter))
+            return Forecast(window, disturbed, moved, decay, noise, scatter, _largest(decay.drift, CONFIDENCE), wait)
         bins = Bins(bins.sums[len(bins) // 3 :])
     return None
 
@@ -107,11 +112,11 @@ def _largest(errors: Floats, confidence: float) -> float:
     return float(np.partition(np.abs(errors), rank)[rank])
 
 
-def _wait(decay: Decay, scatter: float, tolerance: float, margin: float) -> float:
+def _wait(decay: Decay, scatter: float, tolerance: float) -> float:
     scatters = min(scatter, MOST_SCATTER * tolerance) * _SCATTER
     room = tolerance - np.sign(decay.drift) * scatters
     size = np.abs(decay.drift)
-    for_drift = decay.fading * np.log(np.maximum(size / (margin * tolerance), 1))
+    for_drift = decay.fading * np.log(np.maximum(size / (MARGIN * tolerance), 1))
     for_both = decay.fading * np.log(np.maximum(size / np.maximum(room, 0.1 * tolerance), 1))
     worst = max(_largest(for_drift, CONFIDENCE), _largest(for_both, POINT_CONFIDENCE))
     # More scans will rule out the worst fits long before they fade.

@@ -70,7 +70,8 @@ class History:
     def __init__(self, smallest_jump: float) -> None:
         self._smallest_jump = smallest_jump
         self._last_jump = math.inf
-        self._last = math.nan
+        self._last = self._last_time = math.nan
+        self._usual_gap = 1.0
         self._moves = 0
         self._usual_move = 0.0
         self._suspects: list[Scan] = []
@@ -97,7 +98,9 @@ class History:
 
     def add(self, scan: Scan) -> None:
         move = abs(scan[1] - self._last)
-        if self._moves < 4 or move <= max(SPIKE * self._usual_move, self._smallest_jump, 1.5 * self.quantum):
+        # Across a gap the wall has had longer to move.
+        usual = self._usual_move * max(1.0, (scan[0] - self._last_time) / self._usual_gap / 3)
+        if self._moves < 4 or move <= max(SPIKE * usual, self._smallest_jump, 1.5 * self.quantum):
             self._suspects.clear()
             self._accept(scan)
             return
@@ -123,8 +126,10 @@ class History:
         time, superheat, power, pool = scan
         if not math.isnan(self._last):
             self._moves += 1
-            self._usual_move += (abs(superheat - self._last) - self._usual_move) / min(self._moves, 16)
-        self._last = superheat
+            weight = 1 / min(self._moves, 16)
+            self._usual_move += weight * (abs(superheat - self._last) - self._usual_move)
+            self._usual_gap += weight * (max(time - self._last_time, 1e-6) - self._usual_gap)
+        self._last, self._last_time = superheat, time
         if time >= self._closes_at:
             self._close(time)
         sums = self._open

@@ -15,6 +15,8 @@ SHORTEST_APPROACH = 30.0
 SHORTEST_FLAT = 90.0
 """A wall that has not moved may not have started yet."""
 FIRST_FIT = 15.0
+PATIENCE = (0.8, 0.4, 0.15, 0.0)
+"""A run's first steps go on for this share longer than they seem to need, so that a slow lag can show and be learnt."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class SteadyTest:
         self._judged_at = age
         self._due = age + min(FIRST_FIT, self.settings.dwell or math.inf)
         self._reading = 0
+        self._learnt_at = math.inf
 
     def add(self, time: float, superheat: float, power: float, pool: float) -> Verdict:
         """Takes one scan. `pool` is the pool's temperature less saturation; any value may be NaN."""
@@ -108,12 +111,17 @@ class SteadyTest:
     def _obstacle(self, found: Forecast, age: float) -> tuple[str, float]:
         """What the step is waiting for, if anything, and for about how long."""
         window, tolerance = found.window, self.settings.tolerance
-        moved = np.ptp(window.superheat) > 4 * tolerance
-        too_soon = (SHORTEST_APPROACH if moved else SHORTEST_FLAT) - (age - float(window.time[0]))
+        too_soon = (SHORTEST_APPROACH if found.moved else SHORTEST_FLAT) - (age - float(window.time[0]))
         if found.wait > 0 or found.bound > tolerance:
             return "the wall to settle", max(found.wait, too_soon, 1e-3)
         if too_soon > 0:
             return "more scans", too_soon
+        start = float(window.time[0])
+        self._learnt_at = min(
+            self._learnt_at, age + (age - start) * PATIENCE[min(self._lessons.steps, len(PATIENCE) - 1)]
+        )
+        if age < min(self._learnt_at, self.settings.timeout / 2):
+            return "any slower lag to show", self._learnt_at - age
         late = slice(-max(len(window) // 3, 5), None)
         if not power_is_level(window.time[late], window.power[late], self.settings.power_tolerance):
             return "the power to settle", math.nan
