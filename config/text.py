@@ -47,7 +47,7 @@ def unmarked_encoding(data: bytes, expected: Collection[str] = ()) -> str:
         folded = text.casefold()
         return sum(word in folded for word in words), _DEGREES.search(text) is not None
 
-    own = [locale.getencoding()] if sys.platform == "win32" else []
+    own: list[str] = [locale.getencoding()] if sys.platform == "win32" else []
     return max([*own, *_CODE_PAGES], key=evidence)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ...analysis.arrays import Floats
 from ...config.errors import InputError
 from .clocks import times_of, usual_interval
-from .sheet import Notice, Sheet, Times, counted
+from .sheet import Mask, Notice, Sheet, Times, counted
 from .stamps import DAY
 
 _LONGEST_GAP = 5
@@ -22,7 +22,9 @@ class Part:
     """A sheet in order of time, with the raw readings of the channels that it holds."""
 
     sheet: Sheet
-    readings: Mapping[str, Floats] = field(default_factory=dict[str, Floats])
+    readings: Mapping[str, Floats]
+    filled: Mapping[str, Mask]
+    """The rows in which a channel has a cell, be it a reading or an overload code."""
 
     @property
     def times(self) -> Times:
@@ -44,13 +46,18 @@ def on_one_clock(series: list[list[Part]], shift: Mapping[str, float]) -> tuple[
     notices: list[Notice] = []
     lead = min(series[0], key=lambda part: part.times.zero + part.seconds[0])
     series = [[_against(part, lead, shift, notices) for part in parts] for parts in series]
-    first, moved = _in_sequence(series[0], notices)
-    placed = [first]
-    for parts in series[1:]:
-        if len(parts) == len(first) > 1 and any(moved):  # a file of each kind for each step, all counted from zero
-            placed.append([part.later(by) for part, by in zip(_sorted(parts), moved, strict=True)])
-        else:
-            placed.append(_in_sequence(parts, notices)[0])
+    series = [_sorted(parts) for parts in series]
+    # With a file of each kind for each step, all counted from zero, the files of a step move together.
+    restarts = any(a.seconds[-1] >= b.seconds[0] for a, b in pairwise(series[0]))
+    paired = [parts for parts in series if restarts and len(parts) == len(series[0])]
+    placed: list[list[Part]] = []
+    for parts in series:
+        moves = _moves(paired if parts in paired else [parts])
+        placed.append([part.later(move) if move else part for part, move in zip(parts, moves, strict=True)])
+        for before, part in pairwise(parts):
+            if before.seconds[-1] > part.seconds[0] and part.times.kind != "elapsed":
+                text = f"{part.sheet.source}: starts before {before.sheet.source} ends, and was put after it."
+                notices.append(Notice(text))
     return placed, notices
 
 
@@ -94,18 +101,15 @@ def _sorted(parts: list[Part]) -> list[Part]:
     return sorted(parts, key=lambda part: re.sub(r"\d+", lambda run: run[0].zfill(20), part.sheet.file.casefold()))
 
 
-def _in_sequence(parts: list[Part], notices: list[Notice]) -> tuple[list[Part], list[float]]:
-    """The parts one after another, and how far each had to move."""
-    placed: list[Part] = []
-    moved: list[float] = []
-    for part in _sorted(parts):
-        overlap = float(placed[-1].seconds[-1] - part.seconds[0]) if placed else -1.0
-        moved.append(overlap + usual_interval(part.seconds) if overlap >= 0 else 0.0)
-        if overlap > 0 and part.times.kind != "elapsed":
-            text = f"{part.sheet.source}: starts before {placed[-1].sheet.source} ends, and was put after it."
-            notices.append(Notice(text))
-        placed.append(part.later(moved[-1]) if moved[-1] else part)
-    return placed, moved
+def _moves(series: list[list[Part]]) -> list[float]:
+    """How much later the first parts of these series must be, the second, and so on, to follow one another."""
+    moves: list[float] = []
+    end = -np.inf
+    for parts in zip(*series, strict=True):
+        overlap = float(end - min(part.seconds[0] for part in parts))
+        moves.append(overlap + usual_interval(parts[0].seconds) if overlap >= 0 else 0.0)
+        end = max(part.seconds[-1] for part in parts) + moves[-1]
+    return moves
 
 
 def resample(seconds: Floats, values: Floats, at: Floats, edges: Sequence[int]) -> Floats:
@@ -117,8 +121,8 @@ def resample(seconds: Floats, values: Floats, at: Floats, edges: Sequence[int]) 
     reach = usual_interval(seconds) * (1 + 1e-6)
     for first, stop in pairwise(sorted({0, *edges, len(at)})):
         wanted = at[first:stop]
-        start = np.searchsorted(seconds, wanted[0]) if first else 0
-        end = np.searchsorted(seconds, wanted[-1], side="right") if stop < len(at) else len(seconds)
+        start = int(np.searchsorted(seconds, float(wanted[0]))) if first else 0
+        end = int(np.searchsorted(seconds, float(wanted[-1]), side="right")) if stop < len(at) else len(seconds)
         own = slice(start, end) if start < end else slice(max(start - 1, 0), end + 1)
         times, known = seconds[own], values[own]
         if not len(times):

@@ -58,12 +58,14 @@ def _offsets(local: float, zone: ZoneInfo) -> tuple[float, float]:
 def _in_zone(sheet: Sheet, zone: ZoneInfo) -> Sheet:
     times = times_of(sheet)
     quarters, which = np.unique((times.seconds + times.zero) // 900, return_inverse=True)
-    before, after = np.array([_offsets(quarter * 900, zone) for quarter in quarters.tolist()])[which].T
+    offsets = np.array([_offsets(quarter * 900, zone) for quarter in quarters.tolist()], float)
+    before: Floats = offsets[which, 0]
+    after: Floats = offsets[which, 1]
     # In the hour that comes twice, rows are of the second from where the time steps back.
     twice = before > after
     back = np.cumsum(twice & (np.diff(times.seconds, prepend=-np.inf) < 0))
     second_time = twice & (back > np.maximum.accumulate(np.where(twice, 0, back)))
-    ahead = np.where(second_time, after, before)
+    ahead: Floats = np.where(second_time, after, before)
     return replace(sheet, times=Times(times.seconds - ahead, "utc", times.zero, float(ahead[0])))
 
 

@@ -153,7 +153,7 @@ def _even_out(
                        for line in lines], int)  # fmt: skip
     keep = widths == width
     faults: dict[str, list[int]] = {}
-    usual = Counter(widths[widths > 1].tolist()).most_common(1)
+    usual = Counter[int](widths[widths > 1].tolist()).most_common(1)
     least = min(layout.least_width, width) if not usual else min(max(layout.least_width, usual[0][0]), width)
     too_many = "they have more cells than the header"
     for at in np.flatnonzero(~keep).tolist():

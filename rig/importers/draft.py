@@ -155,9 +155,9 @@ def _readings(sheet: Sheet, column: Column) -> Floats:
 
 
 def _guess(label: str, unit: str | None, values: Floats) -> tuple[Role, str | None]:
-    by_name = next((role for role, _, words in reversed(_KINDS) if re.search(words, label)), None)
-    thermal = next((role for role, words in _THERMAL if re.search(words, label)), None)
-    by_unit = next((role for role, dimension, _ in _KINDS if unit and units.measures(unit, dimension)), None)
+    by_name: Role | None = next((role for role, _, words in reversed(_KINDS) if re.search(words, label)), None)
+    thermal: Role | None = next((role for role, words in _THERMAL if re.search(words, label)), None)
+    by_unit: Role | None = next((role for role, kind, _ in _KINDS if unit and units.measures(unit, kind)), None)
     if not len(values) or (unit and not by_unit):
         return "monitor", unit
     if by_unit == "voltage" and unit:
@@ -165,7 +165,7 @@ def _guess(label: str, unit: str | None, values: Floats) -> tuple[Role, str | No
         if small and by_name in (None, "wall") and (thermal or by_name or unit != "V"):
             return thermal or "wall", unit
         return "monitor" if small or by_name not in (None, "voltage") else "voltage", unit
-    role = by_unit or by_name or thermal or "monitor"
+    role: Role = by_unit or by_name or thermal or "monitor"
     return (thermal or role) if role == "wall" else role, unit or _USUAL_UNITS.get(role)
 
 

@@ -152,7 +152,7 @@ def split_name(name: str) -> tuple[str, str | None]:
     """A name without the unit at its end, and that unit: `T1 (°C)`, `T1 [°C]`, `T1 / °C`, `T1_degC`."""
     if len(name) > 200:
         return name, None
-    if (found := _SUFFIXED.fullmatch(name)) and (len(found[2]) > 1 or not name.endswith(f" {found[2]}")):
+    if (found := _SUFFIXED.fullmatch(name)) and not (len(found[2]) == 1 and name[len(found[1]) : -1].isspace()):
         return found[1], found[2]
     if (found := _BRACKETED.fullmatch(name)) and found[1]:
         return found[1], (found[2] or found[3] or "").strip() or None

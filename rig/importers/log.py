@@ -16,7 +16,7 @@ from .alignment import Part, on_one_clock, resample, uncovered
 from .channels import column_of, columns_of, is_needed, missing_columns, read_channel
 from .clocks import put_in_order
 from .headers import find_column, list_columns
-from .sheet import Column, Notice, Sheet, Times, shown
+from .sheet import Column, Mask, Notice, Sheet, Times, shown
 from .steps import Step, between, by_label, by_times
 from .timing import check_named_clock, split_at_clocks, with_times
 
@@ -58,9 +58,9 @@ def read_log(sheets: Sequence[Sheet], rig_file: RigFile) -> Log:
                 continue
             pieces = [part.readings.get(name, np.broadcast_to(np.nan, len(part.seconds))) for part in parts]
             values = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
-            if _is_sparse(values):
-                known = np.isfinite(values)
-                raw[place] = resample(own[known], values[known], seconds, edges)
+            filled = np.concatenate([part.filled.get(name, np.ones(len(part.seconds), bool)) for part in parts])
+            if _is_sparse(filled):
+                raw[place] = resample(own[filled], values[filled], seconds, edges)
                 text = f"{parts[0].sheet.source}: {name} is read in only some rows, and is interpolated between them."
                 notices.append(Notice(text))
             else:
@@ -69,12 +69,11 @@ def read_log(sheets: Sequence[Sheet], rig_file: RigFile) -> Log:
     return Log(lead[0].sheet.source, seconds - seconds[0], raw.T, _started(times), steps, notices)
 
 
-def _is_sparse(values: Floats) -> bool:
+def _is_sparse(filled: Mask) -> bool:
     """Whether a channel was logged at a lower rate than the rows of its table."""
-    known = np.isfinite(values)
-    if not 3 <= known.sum() <= 0.6 * len(values):
+    if not 4 <= filled.sum() <= 0.6 * len(filled):
         return False
-    return bool(np.median(np.diff(np.flatnonzero(known))) >= 2)
+    return bool(np.median(np.diff(np.flatnonzero(filled))) >= 2)
 
 
 def _series(sheets: Sequence[Sheet], rig_file: RigFile) -> tuple[list[list[Part]], list[Notice]]:
@@ -124,12 +123,14 @@ def _are_alike(one: set[str], other: set[str]) -> bool:
 
 def _read_part(sheet: Sheet, rig_file: RigFile) -> Part:
     readings: dict[str, Floats] = {}
+    filled: dict[str, Mask] = {}
     notices: list[Notice] = []
     for name, channel in rig_file.rig.measured.items():
         if column := column_of(sheet, name, channel):
             readings[name], found = read_channel(sheet, column, name, rig_file)
+            filled[name] = column.filled
             notices += found
-    return Part(sheet.noting(*notices), readings)
+    return Part(sheet.noting(*notices), readings, filled)
 
 
 def step_column(sheet: Sheet, steps: StepColumn) -> Column:

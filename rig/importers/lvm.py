@@ -126,7 +126,7 @@ def _by_times(sheet: Sheet, segments: list[_Segment], settings: Importing) -> li
 
 
 def _filled(sheet: Sheet) -> Mask:
-    return np.any([~np.isnan(c.plain) | c.worded for c in sheet.columns if c.name != "Comment"] or [[False]], axis=0)
+    return np.any([c.filled for c in sheet.columns if c.name != "Comment"] or [[False]], axis=0)
 
 
 def _times(sheet: Sheet, segments: list[_Segment], column: int, written: Floats | None, interval: float) -> Times:
@@ -134,7 +134,7 @@ def _times(sheet: Sheet, segments: list[_Segment], column: int, written: Floats 
     seconds = np.full(len(sheet.lines), np.nan)
     edges = [*np.searchsorted(sheet.lines, [segment.line for segment in segments]).tolist(), len(seconds)]
     start, end = segments[0].start(column), -np.inf
-    present = ~np.isnan(sheet.columns[column].plain) | sheet.columns[column].worded
+    present = sheet.columns[column].filled
     for segment, first, stop in zip(segments, edges, edges[1:], strict=False):
         counted = segment.number("X0", column, 0.0) + interval * np.arange(stop - first, dtype=float)
         own = counted if written is None else written[first:stop]

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ...analysis.arrays import Floats
 
-_OFF = 0.002
+_OFF = 0.0005
 """The share of the greatest power below which the heater is off."""
+_NOISIEST = 0.02
+"""Scatter beyond this share of the greatest power is taken for steps."""
+_NOISE_ROWS = 32
 
 
 @dataclass(frozen=True)
@@ -26,38 +28,47 @@ def find_plateaus(power: Floats, change: float, least_rows: int) -> list[Plateau
     known = np.flatnonzero(np.isfinite(power))
     if not len(known):
         return []
-    values = power[known]
-    smooth = values
+    smooth = values = power[known]
     if least_rows >= 3 and len(values) >= 5:
         smooth = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(values, 2, mode="symmetric"), 5), axis=1)
-    noise = _noise(values)
-    top = float(np.abs(smooth).max())
-    off = max(_OFF * top, 1e-300)
+    top, digit = float(np.abs(smooth).max()), _last_digit(values)
+
+    def noise(first: int, stop: int) -> float:
+        """The scatter, from how much a row differs from its neighbours' mean, which no ramp changes."""
+        bends = np.abs(np.diff(values[first:stop], 2))
+        scatter = _middle(bends) / 1.65 if len(bends) > 4 else 0.0
+        return min(max(scatter, digit / 2), _NOISIEST * top)
+
     found: list[Plateau] = []
     start = 0
     while start < len(values):
-        level = float(np.median(smooth[start : start + min(least_rows, 5)]))
-        band = max(change * abs(level), 5 * noise[start], off / 2)
+        level = _middle(smooth[start : start + min(least_rows, 5)])
+        scatter = noise(start, start + min(max(2 * least_rows, 12), _NOISE_ROWS))
+        band = max(change * abs(level), 3 * scatter, _OFF * top / 2)
         stop = _first_outside(smooth, start, level, band)
-        if _holds(smooth[start:stop], smooth[stop : stop + 3], band, noise[start]):
-            found = _joined(found, _trimmed(smooth, start, stop, noise[stop - 1]), change, least_rows)
+        if stop - start < 3 or not _is_ramp(smooth[start:stop], smooth[stop : stop + 3], band):
+            _join(found, Plateau(start, stop - 1, _middle(smooth[start:stop])), band, least_rows)
         start = stop
-    heated = [plateau for plateau in found if abs(plateau.level) > max(off, 3 * noise[plateau.last])]
-    return [Plateau(int(known[plateau.first]), int(known[plateau.last]), plateau.level) for plateau in heated]
+    heated: list[Plateau] = []
+    for plateau in found:
+        scatter = noise(plateau.first, plateau.last + 1)
+        plateau = _trimmed(smooth, plateau, scatter, least_rows)
+        if abs(plateau.level) > max(_OFF * top, 3 * scatter):
+            heated.append(Plateau(int(known[plateau.first]), int(known[plateau.last]), plateau.level))
+    return heated
 
 
-def _noise(values: Floats) -> Floats:
-    """The scatter near each row, from how much neighbours differ; at least a part of the last digit's worth."""
-    jumps = np.abs(np.diff(values, prepend=values[0]))
-    block = 64
-    padded = np.pad(jumps, (0, -len(jumps) % block), mode="reflect" if len(jumps) > 1 else "edge")
-    scatter = np.median(padded.reshape(-1, block), axis=1) / 0.954
-    scatter = pd.Series(scatter).rolling(3, center=True, min_periods=1).max().to_numpy()
-    # A coarse meter flickers between two digits.
+def _middle(values: Floats) -> float:
+    """The median, at a tenth of numpy's cost for a few values."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
+def _last_digit(values: Floats) -> float:
+    """The step by which a coarse meter flickers up and down."""
     steps = np.diff(values)
-    flickers = np.abs(steps[:-1][(steps[:-1] * steps[1:] < 0)])
-    digit = float(flickers.min()) if len(flickers) > 5 else 0.0
-    return np.minimum(np.maximum(np.repeat(scatter, block)[: len(values)], digit / 4), 0.02 * np.abs(values).max())
+    flickers = np.abs(steps[:-1][steps[:-1] * steps[1:] < 0])
+    return float(flickers.min()) if len(flickers) > max(5, len(values) / 30) else 0.0
 
 
 def _first_outside(values: Floats, start: int, level: float, band: float) -> int:
@@ -69,35 +80,44 @@ def _first_outside(values: Floats, start: int, level: float, band: float) -> int
     return len(values)
 
 
-def _holds(stretch: Floats, after: Floats, band: float, noise: float) -> bool:
-    """Whether a stretch is flat towards its end, or ends in a leap. A piece of a ramp is neither."""
-    quarter = max(len(stretch) // 4, 1)
-    last = float(np.median(stretch[-quarter:]))
-    drift = abs(last - float(np.median(stretch[-2 * quarter :][:quarter])))
-    leaps = len(after) > 0 and abs(after[-1] - stretch[-1]) > band and len(stretch) > 3 * len(after)
-    return (
-        drift <= band / 10 + min(2 * noise / quarter**0.5, band / 10) or leaps or (not len(after) and drift < band / 5)
-    )
+def _is_ramp(stretch: Floats, after: Floats, band: float) -> bool:
+    """Whether a stretch crosses its band at an even pace, and no leap takes it out."""
+    if len(stretch) > 9 and len(after) and abs(after[-1] - stretch[-1]) > 1.5 * band:
+        return False
+    third, quarter = len(stretch) // 3, len(stretch) // 4
+    drift = _middle(stretch[-third:]) - _middle(stretch[:third])
+    if abs(drift) <= band / 3 or _middle(np.abs(stretch - _middle(stretch))) < abs(drift) / 5:
+        return False
+    late = _middle(stretch[-quarter:]) - _middle(stretch[-2 * quarter : -quarter]) if quarter >= 10 else drift
+    return bool(late * np.sign(drift) > band / 8)
 
 
-def _trimmed(smooth: Floats, start: int, stop: int, noise: float) -> Plateau:
-    """The stretch without the rows at its end in which the power is already on its way to the next."""
-    late = smooth[(start + stop) // 2 : stop]
-    level = float(np.median(late))
-    spread = 3 * float(np.median(np.abs(late - level))) + 3 * noise + 1e-4 * abs(level)
-    return Plateau(start, start + int(np.flatnonzero(np.abs(smooth[start:stop] - level) <= spread)[-1]), level)
-
-
-def _joined(found: list[Plateau], new: Plateau, change: float, least_rows: int) -> list[Plateau]:
-    """The plateaus with one more. It continues the last one of its level if only a glitch lies between them."""
+def _join(found: list[Plateau], new: Plateau, band: float, least_rows: int) -> None:
+    """Adds a plateau. It continues the last one of its level if only a glitch lies between them."""
     for back, old in enumerate(reversed(found[-5:]), start=1):
         if back > 1 and new.first - old.last > least_rows:
             break
-        if abs(new.level - old.level) <= change * max(abs(new.level), abs(old.level)):
+        if abs(new.level - old.level) <= 0.9 * band:
             # After a glitch, a few rows are too few to average: the step ended before it.
-            if back > 1 and new.last - new.first < least_rows:
-                return found
-            found[-back:] = [Plateau(old.first, new.last, new.level)]
-            return found
+            if back == 1 or new.last - new.first >= least_rows:
+                longer = max(old, new, key=lambda plateau: plateau.last - plateau.first)
+                found[-back:] = [Plateau(old.first, new.last, longer.level)]
+            return
     found.append(new)
-    return found
+
+
+def _trimmed(smooth: Floats, plateau: Plateau, noise: float, rows: int) -> Plateau:
+    """The plateau without the rows at its end in which the power is already on its way to the next."""
+    for _ in range(5 if plateau.last - plateau.first > 1 else 0):
+        middle = (plateau.first + plateau.last) // 2
+        level = _middle(smooth[(3 * plateau.first + plateau.last) // 4 : plateau.last + 1])
+        offsets = smooth[middle : plateau.last + 1] - level
+        sums, counts = np.cumsum(np.append(0.0, offsets)), np.arange(1, len(offsets) + 1)
+        means = (sums[1:] - sums[np.maximum(counts - rows, 0)]) / np.minimum(counts, rows)
+        # Single rows show a quick ramp, and the mean of the rows before each shows a slow one beneath the noise.
+        usual = 4 * _middle(np.abs(means)) + 1e-4 * abs(level)
+        on_level = (np.abs(offsets) <= usual + 2 * noise) & (np.abs(means) <= usual + noise / rows**0.5)
+        before, plateau = plateau, Plateau(plateau.first, middle + int(np.flatnonzero(on_level).max(initial=0)), level)
+        if plateau.last == before.last:
+            break
+    return plateau

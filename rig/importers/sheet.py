@@ -85,6 +85,10 @@ class Column:
     def worded(self) -> Mask:
         return np.zeros(len(self.plain), bool) if self.words is None else self.words.astype(bool)
 
+    @property
+    def filled(self) -> Mask:
+        return ~np.isnan(self.plain) | self.worded
+
     def texts(self) -> list[str]:
         """Every cell as text."""
         words: Sequence[str | None] = [None] * len(self.plain) if self.words is None else self.words.tolist()

@@ -79,8 +79,8 @@ class Stamps:
         month, day = np.where(swap, self.day, self.month), np.where(swap, self.month, self.day)
         real = (month >= 1) & (month <= 12) & (day >= 1) & (self.year >= 1900) & (self.year < 2200)
         months = np.where(real, (self.year - 1970) * 12 + month - 1, 0).astype(np.int64)
-        first = months.min(initial=0)
-        calendar = np.arange(first, months.max(initial=0) + 2).astype("datetime64[M]").astype("datetime64[D]")
+        first = int(months.min(initial=0))
+        calendar = np.arange(first, int(months.max(initial=0)) + 2).astype("datetime64[M]").astype("datetime64[D]")
         starts = calendar.astype(np.int64)
         days = starts[months - first] + day - 1
         return np.where(real & (days < starts[months - first + 1]), days, np.nan)

@@ -83,6 +83,12 @@ def from_power(
         if plateau.last - plateau.first + 1 >= least
         and times[plateau.last] - times[plateau.first] >= settings.shortest_step
     ]
+    heated = (np.abs(power) > 0.01 * np.nanmax(np.abs(power))).sum()
+    if settings.steps is None and sum(plateau.last - plateau.first + 1 for plateau in kept) <= heated / 2:
+        # So it is where a controller holds a temperature, or where the log is a ramp.
+        cure = "If it has several, set steps or step_change under [import]."
+        text = f"{source}: the power does not go in steps, so the whole log is taken as one. {cure}"
+        return [Step(0, len(power) - 1)], [Notice(text)]
     if not kept:
         raise InputError(
             f"{source}: no step was found, since the power never holds for {counted(scans, 'row')} with the heater on. "

@@ -54,9 +54,9 @@ def take_points(log: Log, readings: Readings, rig: Rig, as_live: bool) -> tuple[
         name = f"{step.name or log.source}: step {number}"
         if last - first + 1 < scans and rig.importing.steps != "per-row":
             notices.append(Notice(f"{name} has only {counted(last - first + 1, 'row')}, not the {scans} to average."))
-        if _is_uneven(readings.power[first : last + 1]):
-            cure = 'If the heater was turned down before the log ended, set steps = "from-power" under [import].'
-            notices.append(Notice(f"{name}: the power changes within the rows averaged. {cure}"))
+        if _is_uneven(power := readings.power[first : last + 1]):
+            span = f"from {np.nanmin(power):.4g} to {np.nanmax(power):.4g} W"
+            notices.append(Notice(f"{name}: the power is not steady: it ranges {span} in the rows averaged."))
     return takes, notices
 
 

@@ -96,7 +96,9 @@ def _column(channel: Any, group: str) -> Column:
     if values.dtype.kind in "fiub":
         with np.errstate(invalid="ignore"):
             return Column(heading, values.astype(float))
-    words = np.datetime_as_string(values, timezone="UTC") if values.dtype.kind == "M" else values
+    words: list[object] = values.tolist()
+    if values.dtype.kind == "M":
+        words = [f"{stamp}Z" for stamp in values]
     return Column(heading, np.full(len(values), np.nan), np.array([str(word) or None for word in words], object))
 
 

@@ -59,7 +59,7 @@ def split_at_clocks(sheet: Sheet, settings: Importing) -> list[tuple[Sheet, Colu
     parts: list[tuple[Sheet, Column | None]] = []
     for clock, first, stop in zip(clocks, edges, edges[1:], strict=False):
         part = replace(sheet, columns=sheet.columns[first:stop])
-        if (filled := np.any([~np.isnan(column.plain) | column.worded for column in part.columns], axis=0)).any():
+        if (filled := np.any([column.filled for column in part.columns], axis=0)).any():
             kept = part.only(filled)
             parts.append((kept, kept.columns[part.columns.index(clock)]))
     return parts

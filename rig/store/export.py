@@ -57,10 +57,11 @@ def export_run(run: Run, out: Path, *, scans: bool = False, force: bool = False)
 
 def print_csv(run: Run, *, scans: bool = False) -> None:
     """Writes CSV, and nothing else, to standard output, in UTF-8 whatever the locale."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
-    _write_csv(run, sys.stdout, scans)
-    sys.stdout.flush()
+    stream: Any = sys.stdout
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(encoding="utf-8", errors="replace")
+    _write_csv(run, stream, scans)
+    stream.flush()
 
 
 @contextmanager
