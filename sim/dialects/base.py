@@ -15,6 +15,10 @@ LINE_CYCLE = 0.02
 """Seconds in a power-line cycle. 50 Hz is the slower mains, so a wait that suffices here suffices at 60 Hz."""
 
 
+class Refusal(Exception):
+    """Carries the code with which an instrument that speaks no SCPI refuses a command."""
+
+
 class Dialect:
     """One model of instrument as its wire shows it."""
 

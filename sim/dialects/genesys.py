@@ -2,11 +2,11 @@
 
 import re
 
-from .base import Answer, Slow
+from .base import Answer, Refusal, Slow
 from .output import Output, Rating, Supply, Trip, choose
-from .scpi import command
+from .scpi import Reply, command
 from .scpi_supply import WatchedSupply, keep_apart
-from .scpi_syntax import ScpiError, keyword, number
+from .scpi_syntax import Command, ScpiError, keyword, number
 from .wiring import Wiring
 
 _COMMAND_TAKES = 0.02
@@ -16,12 +16,18 @@ def _family(prefix: str, *ratings: tuple[float, float]) -> tuple[Rating, ...]:
     return tuple(Rating(f"{prefix}{volts:g}-{amps:g}", volts, amps) for volts, amps in ratings)
 
 
+def _chain_address(wiring: Wiring) -> int:
+    return wiring.table.device_id if "device_id" in wiring.table.model_fields_set else 6
+
+
 def _five_digits(value: float, full_scale: float) -> str:
     """The point stands where the rating puts it: `012.00` on a 300 V supply."""
     return f"{max(0.0, value):06.{5 - len(str(int(full_scale)))}f}"
 
 
 class GenesysPlus(WatchedSupply):
+    """On a serial chain it is deaf until selected. Except on a network, it queues errors only once told to."""
+
     gpib_address = 6
     maker = "TDK-LAMBDA"
     family = _family(
@@ -32,6 +38,18 @@ class GenesysPlus(WatchedSupply):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
         self.ending = b"\r\n"
+
+    def power_on(self) -> None:
+        super().power_on()
+        self._selected = self.wiring.link != "serial"
+        self._reports_errors = self.wiring.link == "network"
+
+    def execute(self, command: Command) -> Reply:
+        return super().execute(command) if self._selected or command.header.startswith("INST") else None
+
+    def queue(self, error: ScpiError) -> None:
+        if self._reports_errors:
+            super().queue(error)
 
     def reset(self) -> None:
         super().reset()
@@ -84,19 +102,16 @@ class GenesysPlus(WatchedSupply):
 
     @command("INSTrument:NSELect")
     def _select(self, address: str) -> None:
-        number(address, 0, 31)
+        self._selected = number(address, 0, 31) == _chain_address(self.wiring)
 
     @command("SYSTem:ERRor:ENABle")
     def _enable_errors(self) -> None:
-        """Errors are always queued here."""
+        self.errors.clear()
+        self._reports_errors = True
 
     @command("SYSTem:REMote[:STATe]")
     def _remote(self, state: str = "REM") -> None:
         keyword(state, "LOCal", "REMote", "LLO", "0", "1", "2")
-
-
-class _Refused(Exception):
-    pass
 
 
 class Gen(Supply):
@@ -108,7 +123,7 @@ class Gen(Supply):
         super().__init__(wiring)
         family = _family("GEN", (12.5, 120), (30, 50), (60, 25), (150, 10), (300, 5), (600, 2.6), (80, 65), (300, 17))
         self.output = Output(wiring, choose(family, wiring.rig), lambda _: self.output.switch(False))
-        self._address = wiring.table.device_id if "device_id" in wiring.table.model_fields_set else 6
+        self._address = _chain_address(wiring)
 
     def power_on(self) -> None:
         self._reset()
@@ -129,7 +144,7 @@ class Gen(Supply):
         yield _COMMAND_TAKES
         try:
             reply = self._ask(word[:-1]) if word.endswith("?") else self._obey(word, value) or "OK"
-        except _Refused as refusal:
+        except Refusal as refusal:
             reply = refusal.args[0]
         return f"{reply}\r".encode()
 
@@ -155,7 +170,7 @@ class Gen(Supply):
             "STT": ",".join(f"{name}({said[name]})" for name in four) + f",SR({status:02X}),FR({faults:02X})",
         }
         if word not in said:
-            raise _Refused("C01")
+            raise Refusal("C01")
         return said[word]
 
     def _obey(self, word: str, value: str) -> None:
@@ -173,12 +188,12 @@ class Gen(Supply):
         elif word == "RST":
             self._reset()
         elif word not in ("", "ADR", "CLS"):
-            raise _Refused("C01")
+            raise Refusal("C01")
         output.regulate()
 
     def _program(self, word: str, text: str) -> None:
         if not re.fullmatch(r"(?=.{1,12}$)(\d+\.?\d*|\.\d+)", text, re.ASCII):
-            raise _Refused("C03" if text else "C02")
+            raise Refusal("C03" if text else "C02")
         value, output, rating = float(text), self.output, self.output.rating
         for refused, code in (
             (word == "PV" and value > min(1.05 * rating.volts, 0.95 * output.over_voltage) + 1e-9, "E01"),
@@ -189,7 +204,7 @@ class Gen(Supply):
             (word == "PC" and value > 1.05 * rating.amps + 1e-9, "C05"),
         ):
             if refused:
-                raise _Refused(code)
+                raise Refusal(code)
         if word == "PV":
             output.volts = value
         elif word == "PC":
@@ -205,4 +220,4 @@ def _one_of(value: str, *words: str) -> str:
     for place, word in enumerate(words):
         if value in (word, str(place)):
             return word
-    raise _Refused("C03" if value else "C02")
+    raise Refusal("C03" if value else "C02")

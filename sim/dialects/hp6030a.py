@@ -2,7 +2,7 @@
 
 import re
 
-from .base import Answer, Slow, quantise
+from .base import Answer, Refusal, Slow, quantise
 from .output import Output, Rating, Supply
 from .wiring import Wiring
 
@@ -12,11 +12,7 @@ _MEASURING_TAKES = 0.05
 _CLEARING_TAKES = 0.5
 _COMMAND = re.compile(r"([A-Z]+)\s*(\??)\s*(.*)", re.DOTALL)
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d{1,2})?)\s*(M?)([VA]?)", re.ASCII)
-_BAD_CHARACTER, _BAD_NUMBER, _UNKNOWN_WORD, _SYNTAX, _RANGE, _ABOVE_LIMIT, _BAD_LIMIT, _NO_QUERY = range(1, 9)
-
-
-class _Refused(Exception):
-    pass
+_BAD_CHARACTER, _BAD_NUMBER, _UNKNOWN_WORD, _SYNTAX, _RANGE, _ABOVE_LIMIT, _BAD_LIMIT = range(1, 8)
 
 
 class Hp6030a(Supply):
@@ -47,17 +43,17 @@ class Hp6030a(Supply):
         for text in filter(None, map(str.strip, message.split(";"))):
             try:
                 if not (found := _COMMAND.fullmatch(text)):
-                    raise _Refused(_BAD_CHARACTER)
+                    raise Refusal(_BAD_CHARACTER)
                 word, asked, value = found.groups()
                 if asked and value:
-                    raise _Refused(_SYNTAX)
+                    raise Refusal(_SYNTAX)
                 if word in ("VOUT", "IOUT", "CLR"):
                     yield _CLEARING_TAKES if word == "CLR" else _MEASURING_TAKES
                 if asked:
                     reply = f"{word} {self._ask(word)}\r\n".encode()  # only the last query's reply is kept
                 else:
                     self._obey(word, value)
-            except _Refused as refusal:
+            except Refusal as refusal:
                 self._error = refusal.args[0]
         return reply
 
@@ -65,7 +61,7 @@ class Hp6030a(Supply):
         output = self.output
         if word in self._set or word in ("VOUT", "IOUT"):
             value = self._set[word] if word in self._set else output.measure("voltage" if word[0] == "V" else "current")
-            return f"{quantise(value, _STEP[word[0]]):6.{2 if word[0] == 'V' else 3}f}" if value == value else "0"
+            return f"{quantise(value, _STEP[word[0]]):6.{2 if word[0] == 'V' else 3}f}"
         if word == "ERR":
             error, self._error = self._error, 0
             return f"{error:3d}"
@@ -78,14 +74,14 @@ class Hp6030a(Supply):
             "TEST": "  0",
         }
         if word not in answers:
-            raise _Refused(_UNKNOWN_WORD)
+            raise Refusal(_UNKNOWN_WORD)
         return answers[word]
 
     def _obey(self, word: str, value: str) -> None:
         if word in self._set:
             self._program(word, value)
         elif word in ("OUT", "HOLD", "SRQ", "FOLD") and value not in ("0", "1", "ON", "OFF"):
-            raise _Refused(_SYNTAX)
+            raise Refusal(_SYNTAX)
         elif word == "OUT":
             self.output.switch(value in ("1", "ON"))
         elif word == "RST":
@@ -93,19 +89,19 @@ class Hp6030a(Supply):
         elif word == "CLR":
             self.power_on()
         elif word not in ("HOLD", "SRQ", "FOLD"):
-            raise _Refused(_UNKNOWN_WORD)
+            raise Refusal(_UNKNOWN_WORD)
 
     def _program(self, word: str, text: str) -> None:
         kind = word[0]
         if not (found := _NUMBER.fullmatch(text)) or found[3] not in ("", "V" if kind == "V" else "A"):
-            raise _Refused(_BAD_NUMBER)
+            raise Refusal(_BAD_NUMBER)
         value = float(found[1]) * (1e-3 if found[2] else 1.0)
         if not 0 <= value <= _HIGHEST[kind]:
-            raise _Refused(_RANGE)
+            raise Refusal(_RANGE)
         if word.endswith("SET") and value > self._set[f"{kind}MAX"]:
-            raise _Refused(_ABOVE_LIMIT)
+            raise Refusal(_ABOVE_LIMIT)
         if word.endswith("MAX") and value < self._set[f"{kind}SET"]:
-            raise _Refused(_BAD_LIMIT)
+            raise Refusal(_BAD_LIMIT)
         self._set[word] = value
         self.output.volts = volts = quantise(self._set["VSET"], _STEP["V"])
         self.output.amps = min(quantise(self._set["ISET"], _STEP["I"]), _most_amps(volts))

@@ -109,8 +109,7 @@ class ScpiSupply(ScpiDialect, Supply):
 
     def measure(self, terminal: str, full_scale: float) -> Slow[str]:
         yield _MEASURING_TAKES
-        value = self.output.measure(terminal)
-        return self.show(quantise(value, full_scale / _STEPS) if value == value else 9.91e37)
+        return self.show(quantise(self.output.measure(terminal), full_scale / _STEPS))
 
     @command("MEASure[:SCALar]:VOLTage[:DC]?")
     def _measure_voltage(self) -> Slow[str]:

@@ -94,7 +94,11 @@ def test_the_n6700_needs_its_channel():
 
 
 def test_the_genesys_watchdog_queues_an_error_and_disarming_clears_it():
-    wire = supply("tdk-genesys")
+    wire = supply("tdk-genesys", ', address = "ASRL1::INSTR"')
+    assert wire.ask("*IDN?") == ""
+    wire.send("INST:NSEL 6;:NONSENSE")
+    assert wire.error() == 0
+    wire.send("SYST:ERR:ENAB")
     wire.send("VOLT 100;OUTP ON;:SYST:COMM:WATCH:TIM 3;:SYST:COMM:WATCH ON")
     assert wire.plant.volts == 100
     wire.clock.sleep(3.1)
