@@ -1,18 +1,26 @@
 """`[fluid]`: what boils, where its properties come from, and how its saturation temperature is found."""
 
+import re
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from .table import POSITIVE, Conductivity, Distance, Pressure, Table, Temperature, quantity
-from .units import Dimension
+from .units import Dimension, parse_quantity
 
 SaturationMethod = Literal["reference", "ayub", "ayub-as-printed", "pool"]
 
 MOST_ROWS = 1000
 
+
+def _per_kelvin(text: object) -> float:
+    """Takes "0.0016 1/K" and "0.0016 /K" too."""
+    spelt = re.sub(r"( 1)? ?/ ?(K|°C|degC)$", " K^-1", text.strip()) if isinstance(text, str) else text
+    return parse_quantity(spelt, Dimension("an expansion coefficient", "K^-1", "0.0016 1/K"))
+
+
 Density = Annotated[float, quantity(Dimension("a density", "kg/m^3", "1680 kg/m^3")), POSITIVE]
-Expansion = Annotated[float, quantity(Dimension("an expansion coefficient", "K^-1", "0.0016 K^-1")), POSITIVE]
+Expansion = Annotated[float, BeforeValidator(_per_kelvin), POSITIVE]
 HeatCapacity = Annotated[float, quantity(Dimension("a specific heat", "J/(kg K)", "1100 J/(kg K)")), POSITIVE]
 LatentHeat = Annotated[float, quantity(Dimension("a latent heat", "J/kg", "88 kJ/kg")), POSITIVE]
 MolarMass = Annotated[float, quantity(Dimension("a molar mass", "kg/mol", "338 g/mol")), POSITIVE]
@@ -38,7 +46,7 @@ class Properties(Table):
     liquid_heat_capacity: HeatCapacity | None = None
     """Isobaric specific heat of the liquid."""
     liquid_expansion: Expansion | None = None
-    """Isobaric expansion coefficient of the liquid, such as "0.0016 K^-1"."""
+    """Isobaric expansion coefficient of the liquid, such as "0.0016 1/K"."""
     vapour_viscosity: Viscosity | None = None
     """Dynamic viscosity of the vapour."""
     vapour_conductivity: Conductivity | None = None

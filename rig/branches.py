@@ -34,8 +34,7 @@ def run_branches(run: Run, choice: Choice | None = None) -> list[Branch]:
     """The nucleate points of a run: one branch, unless it has curves at several pressures. `InputError` if none."""
     choice, own = choice or Choice(), run.rig_file.rig
     budgets = [run.budget(row) for row in range(run.point_count)]
-    name = f"{run.path}{' (simulated)' if run.simulated else ''}"
-    branches = _branches(run.points, name, replace(choice, rig=choice.rig or own), budgets)
+    branches = _branches(run.points, _title(run.path, run.simulated), replace(choice, rig=choice.rig or own), budgets)
     # Runs share an error, such as a thermocouple's offset, only if they were made on the same apparatus.
     apparatus = f" of {own.name}, {own.section!r}"
 
@@ -51,7 +50,13 @@ def read_branches(path: Path, choice: Choice) -> list[Branch]:
         return run_branches(open_run(path), choice)
     from .importers.points import read_points
 
-    return _branches(read_points(path), str(path), choice, ())
+    points = read_points(path, choice.rig.importing if choice.rig else None)
+    first, *others = _branches(points, _title(path, bool(points.attrs["simulated"])), choice, ())
+    return [replace(first, warnings=(*first.warnings, *points.attrs["warnings"])), *others]
+
+
+def _title(path: Path, simulated: bool) -> str:
+    return f"{path} (simulated)" if simulated else str(path)
 
 
 def _begins_as_hdf5(path: Path) -> bool:

@@ -55,6 +55,7 @@ def _branch(branch: Branch) -> Iterator[str]:
     yield f"{branch.name}: {len(branch)} points{way}, {low:.4g} to {high:.4g} kW/m^2{fluid}."
     if branch.notes:
         yield f"  Left out: {'; '.join(branch.notes)}."
+    yield from (f"  {warning}" for warning in branch.warnings)
 
 
 def _estimate(estimate: Estimate) -> list[str]:
@@ -105,6 +106,7 @@ def as_json(found: Findings) -> str:
                 "heat_flux_W_m2": branch.flux.values,
                 "superheat_K": branch.superheat.values,
                 "left_out": branch.notes,
+                "warnings": branch.warnings,
             }
             for branch in found.branches
         ],

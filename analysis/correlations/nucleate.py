@@ -8,12 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..fluids.fluid import Saturated
-
-
-def pressure_rise(superheat: Floats, state: Saturated) -> Floats:
-    """ΔP in Pa: the saturation pressure at the wall less that of the pool. NaN past the critical point."""
-    at = state.fluid.saturation_pressure
-    return at(state.temperature + superheat) - at(state.temperature)
+from ..fluids.rise import pressure_rise
 
 
 def rohsenow(q: Floats, state: Saturated, *, csf: float, s: float) -> Floats:

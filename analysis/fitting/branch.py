@@ -50,6 +50,7 @@ class Branch:
     direction: str = ""
     notes: tuple[str, ...] = ()
     """Which points were left out, and why."""
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)

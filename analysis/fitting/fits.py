@@ -37,7 +37,7 @@ class Fit:
     confidence: float
     heat_flux: Floats
     htc: Floats
-    """What the fitted equation gives at each point's flux."""
+    """What the fitted equation gives at each point's flux; Hameed's forms also read its superheat."""
     measures: Measures
     reduced_chi_square: float
     """NaN if the points state no uncertainties."""
@@ -96,10 +96,12 @@ def _fit(form: Form, branches: Sequence[Branch], asked: Sequence[str] | None, co
 
     degrees = len(data.flux) - len(free)
     estimates = {c.name: _estimate(c, solution, degrees, confidence) for c in free}
+    measured, htc = data.flux / data.superheat, data.flux / data.superheat_at_flux(solution.values)
     if form.reads_both:
-        htc = np.exp(data.miss(solution.values, data.flux, data.superheat)) * data.flux / data.superheat
-    else:
-        htc = data.flux / data.superheat_at_flux(solution.values)
+        alone = measures(htc, measured).mean_absolute_error
+        from_flux = f"the mean error is {alone * 100:.1f} %" if np.isfinite(htc).all() else "some have no solution"
+        notes.append(f"The errors are Hameed's, at the measured flux and superheat. From the flux alone, {from_flux}.")
+        htc = np.exp(data.miss(solution.values, data.flux, data.superheat)) * measured
     return Fit(
         form.name,
         form.text,
@@ -108,7 +110,7 @@ def _fit(form: Form, branches: Sequence[Branch], asked: Sequence[str] | None, co
         confidence,
         data.flux,
         htc,
-        measures(htc, data.flux / data.superheat),
+        measures(htc, measured),
         solution.chi_square / degrees if data.weighted else math.nan,
         (*notes, *_cautions(data, solution, free, estimates)),
     )

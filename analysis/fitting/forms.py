@@ -10,8 +10,9 @@ import numpy as np
 from ...config.errors import InputError, suggest
 from ..arrays import Floats
 from ..correlations import CORRELATIONS, Case, prepare
-from ..correlations.nucleate import boiling_peclet, boiling_reynolds, pressure_rise
+from ..correlations.nucleate import boiling_peclet, boiling_reynolds
 from ..correlations.published import HAMEED, HAMEED_ROHSENOW
+from ..fluids.rise import pressure_rise
 
 Values = Mapping[str, float]
 Equation = Callable[[Floats, Floats, Values], Floats]
@@ -29,6 +30,8 @@ class Constant:
     """A factor stays positive: its logarithm is fitted."""
     scale: float = 1.0
     """A change of this size would make it another equation. NaN for an added term, whose size the data set."""
+    needs_states: bool = False
+    """Whether only several pressures or fluids can fix it. At one, ΔP is the superheat again, and explains itself."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,10 @@ def _factor(name: str, start: float) -> Constant:
 
 def _optional(name: str, start: float) -> Constant:
     return Constant(name, start, "if told apart", scale=0.5)
+
+
+def _head(start: float) -> Constant:
+    return Constant("r2", start, "if told apart", scale=0.5, needs_states=True)
 
 
 def _correlation(name: str, text: str, *constants: Constant) -> Form:
@@ -105,10 +112,10 @@ def _hameed(equation: Literal[11, 13], kind: str) -> Form:
 
     if equation == 13:
         text = f"Nu = {text.format('Pe')} (ΔP/ρl)^r2 (ρv/ρl)^r6 Pr^r4"
-        others, power = (_optional("r2", -0.65), _optional("r6", 1.1), _optional("r4", -0.758)), 0.82
+        others, power = (_head(-0.65), _optional("r6", 1.1), _optional("r4", -0.758)), 0.82
     else:
         text = f"cp ΔT/hfg = {text.format('Re')} (ΔP/ρl)^r2 Pr^r4"
-        others, power = (_optional("r2", 0.08), _optional("r4", 1.0)), 0.33
+        others, power = (_head(0.08), _optional("r4", 1.0)), 0.33
     if kind == "linear":
         return Form(f"{base}-linear", text, (_factor("r3", 1.0), Constant("r1", power), *others), bind, reads_both=True)
     constants = (_factor("r8", 1.0), Constant("r9", power), Constant("r7", 0.0, scale=np.nan), *others)

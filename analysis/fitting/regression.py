@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .branch import Branch
 from .forms import Constant, Equation, Values
 
 _STEP = 1e-5
+_NUDGE = 0.005
 _FAR = 1e3
 """The residual of a point at which the equation has no value."""
 
@@ -31,7 +33,8 @@ class Regression:
 
     def __init__(self, parts: Sequence[tuple[Branch, Equation]]) -> None:
         self._parts = parts
-        self._ends = np.cumsum([len(branch) for branch, _ in parts])[:-1]
+        ends = [0, *accumulate(len(branch) for branch, _ in parts)]
+        self._slices = [slice(*pair) for pair in pairwise(ends)]
         self.flux = self._joined(lambda branch: branch.flux.values)
         self.superheat = self._joined(lambda branch: branch.superheat.values)
         u_flux = np.nan_to_num(self._joined(lambda branch: branch.flux.uncertainty)) / self.flux
@@ -46,16 +49,15 @@ class Regression:
     def miss(self, values: Values, flux: Floats, superheat: Floats) -> Floats:
         """ln of the equation's h over q / ΔT."""
         constants = {key: np.float64(value) for key, value in values.items()}
-        pieces = zip(self._parts, np.split(flux, self._ends), np.split(superheat, self._ends), strict=True)
-        htc = np.concatenate([equation(q, kelvin, constants) for (_, equation), q, kelvin in pieces])
+        pieces = zip(self._parts, self._slices, strict=True)
+        htc = np.concatenate([equation(flux[rows], superheat[rows], constants) for (_, equation), rows in pieces])
         return np.log(htc * superheat / flux)
 
     def slopes(self, values: Values, superheat: Floats) -> tuple[Floats, Floats, Floats]:
-        """The miss, and its slopes against ln flux and ln superheat."""
-        up, down, q = math.exp(1e-3), math.exp(-1e-3), self.flux
-        by_flux = (self.miss(values, q * up, superheat) - self.miss(values, q * down, superheat)) / 2e-3
-        by_superheat = (self.miss(values, q, superheat * up) - self.miss(values, q, superheat * down)) / 2e-3
-        return self.miss(values, q, superheat), by_flux, by_superheat
+        """The miss, and its slopes against ln flux and ln superheat. They only weigh the points, so may be rough."""
+        miss, factor = self.miss(values, self.flux, superheat), math.exp(_NUDGE)
+        by_flux = self.miss(values, self.flux * factor, superheat) - miss if self.weighted else np.zeros(len(miss))
+        return miss, by_flux / _NUDGE, (self.miss(values, self.flux, superheat * factor) - miss) / _NUDGE
 
     def residuals(self, values: Values) -> Floats:
         """How many of its own uncertainties each point lies from the curve; without any, its miss in ln superheat."""
@@ -78,7 +80,11 @@ class Regression:
         slope = self.slopes(values, self.superheat)[2]
         columns = search.jacobian(lambda trial: self.miss(trial, self.flux, self.superheat) / slope, search.origin)
         columns = np.nan_to_num(columns, posinf=0, neginf=0) / math.sqrt(len(slope))
-        return abs(np.diag(np.linalg.qr(columns, mode="r")))
+        moved = abs(np.diag(np.linalg.qr(columns, mode="r")))
+        states = [branch.case.state for branch, _ in self._parts if branch.case]
+        pressures = [state.pressure for state in states] or [1.0]
+        several = len({state.fluid.name for state in states}) > 1 or max(pressures) > 1.1 * min(pressures)
+        return np.where([several or not constant.needs_states for constant in free], moved, 0.0)
 
     def solve(self, start: Values, free: Sequence[Constant]) -> Solution:
         from scipy.optimize import least_squares

@@ -23,6 +23,8 @@ _ENOUGH = 3
 _OTHER_PRESSURE = 0.03
 _BOILING_GAIN = 1.5
 """A boiling wall gives off at least this many times the flux of natural convection."""
+_FINNED_GAIN = 8.0
+"""Past this many times it is boiling whatever the slope, which on an enhanced surface can be that of convection."""
 
 
 def nucleate_branches(
@@ -149,11 +151,17 @@ def _nucleate(branch: Branch, subcooling: Floats, from_onset: bool) -> Branch:
     if not from_onset:
         return branch
     q, kelvin = branch.flux.values, branch.superheat.values
-    boiling = np.arange(len(branch)) >= _developed(q, kelvin, excess)
+    gain = np.full(len(q), np.nan)  # without a fluid or a diameter, the curve's shape decides alone
     if branch.case:
-        with contextlib.suppress(InputError):  # without a diameter, the curve's shape decides alone
-            convection = prepare("natural-convection", branch.case).at_superheat(kelvin).heat_flux
-            boiling &= ~(q < _BOILING_GAIN * convection)
+        with contextlib.suppress(InputError):
+            gain = q / prepare("natural-convection", branch.case).at_superheat(kelvin).heat_flux
+    start = _past_knee(q, excess, ~(gain > _FINNED_GAIN))
+    if start >= max(len(q) - 1, 1) and np.isnan(gain).all():
+        doubt = "The curve is as flat as one of natural convection. Give the fluid and the diameter to check it boils."
+        branch, start = replace(branch, warnings=(*branch.warnings, doubt)), 0
+    # After the onset the wall goes on cooling while the patches spread.
+    cooling = kelvin > 1.08 * np.minimum.accumulate(kelvin[::-1])[::-1]
+    boiling = np.logical_or.accumulate((np.arange(len(q)) >= start) & ~cooling & ~(gain < _BOILING_GAIN))
     return _keep(branch, boiling, "in natural convection or patchy boiling")
 
 
@@ -166,11 +174,8 @@ def _crisis(q: Floats, excess: Floats) -> int:
     return lasting[0] if lasting else len(q)
 
 
-def _developed(q: Floats, kelvin: Floats, excess: Floats) -> int:
-    """The first point past the knee of the curve, and past any at which the wall is still cooling after the onset."""
+def _past_knee(q: Floats, excess: Floats, doubtful: Any) -> int:
+    """The point up to which the wall warms as fast as in convection or, if that is clear, the one after it."""
     lead = np.log(excess) - DIVIDING_EXPONENT * np.log(q)
-    knee = int(lead.argmax())
-    start = knee + 1 if lead[knee] - lead[0] > 0.05 else 0
-    coolest_later = np.minimum.accumulate(kelvin[::-1])[::-1]
-    settled = np.flatnonzero(kelvin[start:] <= 1.08 * coolest_later[start:])
-    return start + int(settled[0]) if len(settled) else len(q)
+    knee = int(np.where(doubtful, lead, -np.inf).argmax())
+    return knee + 1 if lead[knee] - lead[0] > 0.05 else knee
