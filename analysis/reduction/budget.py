@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from statistics import NormalDist
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...config.section import Tube
 from ..arithmetic import Value
 from ..arrays import Floats
 from ..conversion import thermocouple_type
+from ..steady.forecast import CONFIDENCE
 from ..thermocouples import seebeck
 from ..uncertainty import UncertainErrors, scatter_of_mean
 from .inputs import Averaged, Inputs
@@ -19,8 +21,8 @@ from .power import PowerMethod, uses_resistance
 
 Budgets = dict[str, dict[str, float]]
 
-DRIFT_DIVISOR = 2.576
-"""The steady-state test bounds the drift still to come with 99 % confidence (GUM 4.3.4)."""
+DRIFT_DIVISOR = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+"""The steady-state test bounds the drift still to come with a stated confidence (GUM 4.3.4)."""
 _WITHOUT_UNCERTAINTY = ("residual_K",)
 
 
