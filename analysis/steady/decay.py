@@ -32,7 +32,7 @@ NEW_FIRST_LAG = 0.1
 """The chance that only its first lag is new."""
 WANDER = 0.033
 """The share by which a lag typically changes from one step to the next."""
-DRAWS = 1024
+DRAWS = 512
 
 
 def _shares(weights: Floats) -> Floats:
@@ -62,7 +62,7 @@ def deviates(stride: int) -> Floats:
     return np.array([normal.inv_cdf(share) for share in _STRATA[np.arange(DRAWS) * stride % DRAWS]])
 
 
-_DEVIATES = deviates(633)
+_DEVIATES = deviates(317)
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def fit_decay(
     white = np.linalg.inv(np.linalg.cholesky(covariance)) @ columns
     constant = white[:, -1] / np.linalg.norm(white[:, -1])
     white -= constant[:, None] * (constant @ white)
-    first, slow, shift, (data, _) = np.split(white.T, [_FIRST, _FIRST + _SLOW, 2 * _FIRST + _SLOW])
+    first, slow, shift, data = white.T[:_FIRST], white.T[_FIRST : len(_LAGS)], white.T[len(_LAGS) : -2], white.T[-2]
 
     # Eliminate the first lag's two amplitudes, for all first lags at once.
     rest = np.vstack([slow, data]).T

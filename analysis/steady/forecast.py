@@ -13,7 +13,7 @@ from .noise import UNKNOWN_NOISE, Noise, carry_noise, measure_noise, white_noise
 from .window import final_approach
 
 FEWEST_BINS = 9
-MOST_BINS = 36
+MOST_BINS = 32
 CONFIDENCE = 0.975
 """Of the bound on the drift."""
 POINT_CONFIDENCE = 0.975
@@ -24,7 +24,7 @@ MOST_SCATTER = 0.3
 """Scatter gets room inside the tolerance, but never so much that none is left for the drift."""
 WORST_MISFIT = 3.0
 
-_SCATTER = deviates(275)
+_SCATTER = deviates(149)
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,9 @@ class Lessons:
     lags: Floats = field(default_factory=lambda: UNKNOWN_RIG)
     noise: Floats = field(default_factory=lambda: UNKNOWN_NOISE)
     steps: int = 0
+    """How many moved, and were followed until they settled."""
     disturbed: bool = False
+    """Whether the last one turned round or jumped."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,9 @@ class Forecast:
     wait: float
     """Until drift and scatter together are inside the tolerance; zero if they are."""
 
-    def teach(self, lessons: Lessons) -> Lessons:
+    def teach(self, lessons: Lessons, settled: bool) -> Lessons:
         lags = carry_decay(self.decay) if self.moved else lessons.lags
-        return Lessons(lags, carry_noise(self.noise), lessons.steps + 1, self.disturbed)
+        return Lessons(lags, carry_noise(self.noise), lessons.steps + (settled and self.moved), self.disturbed)
 
 
 def forecast(history: History, steady: Steady, lessons: Lessons, now: float, last: Forecast | None) -> Forecast | None:

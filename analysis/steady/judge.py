@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...config.protocol import Steady
+from ..arrays import Floats
 from .forecast import Forecast, Lessons, forecast
 from .history import History
 from .trends import SIGNIFICANT, change, is_level, power_is_level
@@ -14,9 +15,12 @@ from .trends import SIGNIFICANT, change, is_level, power_is_level
 SHORTEST_APPROACH = 30.0
 SHORTEST_FLAT = 90.0
 """A wall that has not moved may not have started yet."""
-FIRST_FIT = 15.0
+FIRST_FIT = 20.0
 PATIENCE = (0.8, 0.4, 0.15, 0.0)
 """A run's first steps go on for this share longer than they seem to need, so that a slow lag can show and be learnt."""
+PLAINLY_STEADY = 0.25
+"""They need not, once the bound is down to this share of the tolerance."""
+LEARNING = "any slower lag to show"
 
 
 @dataclass(frozen=True)
@@ -40,21 +44,21 @@ class SteadyTest:
     def __init__(self, steady: Steady) -> None:
         self.settings = steady
         self._lessons = Lessons()
-        self._teacher: Forecast | None = None
+        self._forecast: Forecast | None = None
         self.begin_step(math.nan)
 
     def begin_step(self, time: float) -> None:
-        if self._teacher is not None:
-            self._lessons = self._teacher.teach(self._lessons)
+        """Starts a step, or starts the present one afresh."""
+        if self._forecast is not None:
+            self._lessons = self._forecast.teach(self._lessons, settled=self._learnt_at < math.inf)
         self._start = time
         self._history = History(self.settings.tolerance)
-        self._teacher = None
         self._now = -math.inf
         self._forget(0.0)
 
     def _forget(self, age: float) -> None:
         self._jumps = self._history.jumps
-        self._forecast: Forecast | None = None
+        self._forecast = None
         self._verdict = _TOO_EARLY
         self._judged_at = age
         self._due = age + min(FIRST_FIT, self.settings.dwell or math.inf)
@@ -95,7 +99,6 @@ class SteadyTest:
         if found is None:
             self._verdict, self._due = _TOO_EARLY, age + max(1.0, 0.03 * age)
         else:
-            self._teacher = found
             waiting_for, wait = self._obstacle(found, age)
             reachable = self._reachable(found, age)
             self._verdict = Verdict(
@@ -111,32 +114,30 @@ class SteadyTest:
     def _obstacle(self, found: Forecast, age: float) -> tuple[str, float]:
         """What the step is waiting for, if anything, and for about how long."""
         window, tolerance = found.window, self.settings.tolerance
-        too_soon = (SHORTEST_APPROACH if found.moved else SHORTEST_FLAT) - (age - float(window.time[0]))
+        approach = age - float(window.time[0])
+        too_soon = (SHORTEST_APPROACH if found.moved else SHORTEST_FLAT) - approach
         if found.wait > 0 or found.bound > tolerance:
             return "the wall to settle", max(found.wait, too_soon, 1e-3)
         if too_soon > 0:
             return "more scans", too_soon
-        start = float(window.time[0])
-        self._learnt_at = min(
-            self._learnt_at, age + (age - start) * PATIENCE[min(self._lessons.steps, len(PATIENCE) - 1)]
-        )
-        if age < min(self._learnt_at, self.settings.timeout / 2):
-            return "any slower lag to show", self._learnt_at - age
         late = slice(-max(len(window) // 3, 5), None)
         if not power_is_level(window.time[late], window.power[late], self.settings.power_tolerance):
             return "the power to settle", math.nan
         if not is_level(window.time[late], window.pool[late], 2 * tolerance):
             return "the pool to settle", math.nan
+        patience = PATIENCE[min(self._lessons.steps, len(PATIENCE) - 1)]
+        self._learnt_at = min(self._learnt_at, age + patience * approach, self.settings.timeout / 2)
+        if age < self._learnt_at and found.moved and found.bound > PLAINLY_STEADY * tolerance:
+            return LEARNING, self._learnt_at - age
         return "", 0.0
 
     def _reachable(self, found: Forecast, age: float) -> float | None:
         tolerance = self.settings.tolerance
-        if found.window.count.sum() < 30 or abs(found.decay.drift.mean()) > max(tolerance, found.bound / 3):
+        if found.window.count.sum() < 30 or abs(found.decay.drift.mean()) > max(tolerance, 2 * found.scatter):
             return None  # Until the wall has all but stopped, its movement would pass for noise.
-        reachable = 2 * found.scatter
         if age > self.settings.timeout / 2 and found.bound > tolerance:
-            reachable = math.hypot(reachable, found.bound)
-        return reachable if reachable > tolerance else None
+            return math.hypot(2.5 * found.scatter, found.bound)
+        return 2.5 * found.scatter if 2 * found.scatter > tolerance else None
 
     def holds(self, times: ArrayLike, superheat: ArrayLike, power: ArrayLike, pool: ArrayLike) -> bool:
         """Whether a point's scans are still steady. The wall may follow a drooping pool, but not move by itself."""
@@ -149,12 +150,21 @@ class SteadyTest:
         droop, droop_error = change(time, bath)
         allowed = self.settings.tolerance + SIGNIFICANT * droop_error
         rise, error = change(time, wall)
-        found = self._forecast
-        if found is not None:
+        if found := self._forecast:
             # A jump among the scans must not excuse itself by passing for noise.
-            error = max(min(error, 5 * found.scatter), 2.5 * found.scatter)
-            shift = float(wall[known].mean() - found.window.superheat[-3:].mean())
-            if abs(shift) > allowed + abs(droop) + 2 * SIGNIFICANT * found.scatter:
+            error = min(max(error, 2.5 * found.scatter), 5 * found.scatter)
+            if _departs(found, wall[known], bath, self.settings.tolerance):
                 return False
         allowed += SIGNIFICANT * error
         return min(droop, 0) - allowed <= rise <= max(droop, 0) + allowed
+
+
+def _departs(found: Forecast, wall: Floats, pool: Floats, tolerance: float) -> bool:
+    """Whether a spike has pulled the scans' mean, or they lie away from where the wall had settled."""
+    noise = SIGNIFICANT * found.scatter
+    if abs(wall.mean() - np.median(wall)) > tolerance / 2 + noise:
+        return True
+    before = found.window.superheat[-3:]
+    droops = np.abs(pool - found.window.pool[-1])
+    droop = droops[np.isfinite(droops)].max(initial=0.0)
+    return bool(abs(wall.mean() - before[-1]) > tolerance + 2 * noise + np.ptp(before) + droop)

@@ -1,10 +1,12 @@
 """The steady-state test applied to a step that has already been logged."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...config.errors import InputError
-from .judge import SteadyTest, Verdict
+from .judge import LEARNING, SteadyTest, Verdict
 
 
 def as_live(
@@ -29,4 +31,9 @@ def as_live(
             first = None
         elif first is None and verdict.steady:
             first = row + 1
-    return max(rows - scans, 0), rows - 1, verdict, False
+    first = max(rows - scans, 0)
+    # A live run would have gone on only to learn about the rig, and a log that has ended cannot.
+    settled = verdict.waiting_for == LEARNING and test.holds(*(column[first:] for column in columns))
+    if settled:
+        return first, rows - 1, replace(verdict, steady=True, time_left=0.0, waiting_for=""), True
+    return first, rows - 1, replace(verdict, steady=False, waiting_for=verdict.waiting_for or "more scans"), False
