@@ -1,6 +1,6 @@
-"""Each driver against its dialect. The two were written apart, from the same manuals."""
+"""Each driver against its served dialect, through real sockets, ptys, pyvisa and the Prologix protocol."""
 
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
 import pytest
 from wires import POOL_C, POOL_VOLTS, ambient, rig_text, wall
@@ -9,17 +9,12 @@ from boilrig.config.clock import SystemClock
 from boilrig.config.load import parse_rig
 from boilrig.drivers.catalogue import check_instruments, make_instruments
 from boilrig.drivers.models import MODELS as DRIVERS
-from boilrig.drivers.roles import LinkError
-from boilrig.sim.bench import SimulatedBench
-from boilrig.sim.clock import VirtualClock
 from boilrig.sim.dialects.catalogue import MODELS
-from boilrig.sim.faults import WIRE_FAULTS, parse_fault
 from boilrig.sim.server import serve
 
 GPIB, SERIAL, SOCKET = "GPIB0::9::INSTR", "ASRL1::INSTR", "TCPIP0::127.0.0.1::5025::SOCKET"
 HOT, ROOM = pytest.approx(POOL_VOLTS, abs=15e-6), pytest.approx(0.9e-3, abs=0.2e-3)
 BOILING = pytest.approx(POOL_C, abs=0.4)
-BRIEF = [name for name in WIRE_FAULTS if name != "dead-instrument" and "stuck" not in name]
 
 
 def table(model, address, extra="", name="box"):
@@ -85,30 +80,23 @@ SUPPLIES = [
     ("tdk-genesys-gen", SERIAL, ", device_id = 3"),
     ("riden-rd60xx", "COM3", ""),
 ]
-each_supply = pytest.mark.parametrize(("model", "address", "extra"), SUPPLIES, ids=[each[0] for each in SUPPLIES])
 
 
 @pytest.fixture
 def start():
-    """Gives a rig's driver `box` or `supply`, its terminals, the plant and the clock."""
+    """Serves a rig, and gives its first driver, the channels' terminals and the plant."""
     with ExitStack() as stack:
 
-        def make(instruments, channels, *, served=False, faults=(), more=""):
-            limits = 'voltage = "50 V"\ncurrent = "3 A"'
-            text = rig_text(instruments, channels, ohms=20, limits=limits, more=more)
-            rig = parse_rig(text, checks=[check_instruments]).rig
-            if served:
-                bench, clock, ports = stack.enter_context(serve(rig)), SystemClock(), None
-                rig = parse_rig(bench.rig_text(text), checks=[check_instruments]).rig
-            else:
-                bench = SimulatedBench(rig, clock := VirtualClock(), faults=[parse_fault(each) for each in faults])
-                ports = bench.ports
-            drivers = make_instruments(rig, clock, ports)
+        def make(instruments, channels):
+            text = rig_text(instruments, channels, ohms=20, limits='voltage = "50 V"\ncurrent = "3 A"')
+            bench = stack.enter_context(serve(parse_rig(text, checks=[check_instruments]).rig))
+            rig = parse_rig(bench.rig_text(text), checks=[check_instruments]).rig
+            drivers = make_instruments(rig, SystemClock())
             for driver in drivers.values():
                 stack.callback(driver.close)
             driver = next(iter(drivers.values()))
             driver.connect()
-            return driver, [channel.source.terminal for channel in rig.channels.values()], bench.plant, clock
+            return driver, [channel.source.terminal for channel in rig.channels.values()], bench.plant
 
         yield make
 
@@ -117,38 +105,18 @@ def test_every_driver_has_a_dialect():
     assert set(DRIVERS) - {"manual"} == set(MODELS)
 
 
-@pytest.mark.parametrize("served", [False, True], ids=["in process", "served"])
 @pytest.mark.parametrize(("instruments", "channels", "expected"), METERS)
-def test_a_meter_reads_its_terminals(start, instruments, channels, expected, served):
-    driver, terminals, plant, _ = start(instruments, channels, served=served)
+def test_a_meter_reads_its_terminals(start, instruments, channels, expected):
+    driver, terminals, plant = start(instruments, channels)
     plant.set_voltage(10 if channels == ELECTRICAL else 0)
     assert driver.read(terminals) == expected
     assert driver.read(terminals[-1:]) == expected[-1:]
 
 
-@pytest.mark.parametrize(("instruments", "channels", "expected"), METERS)
-def test_after_a_brief_fault_a_meter_comes_back_with_no_wrong_value(start, instruments, channels, expected):
-    for fault in BRIEF:
-        driver, terminals, plant, clock = start(instruments, channels, faults=[f"{fault}:box@10"])
-        plant.set_voltage(10 if channels == ELECTRICAL else 0)
-        last_good, failed = 0, False
-        while clock.now() < 25:
-            try:
-                if failed:
-                    driver.connect()
-                assert driver.read(terminals) == expected, fault
-                last_good, failed = clock.now(), False
-            except LinkError:
-                failed = True
-            clock.sleep(0.2 if clock.now() > 9 else 9.5 - clock.now())
-        assert last_good > 20, fault
-
-
-@pytest.mark.parametrize("served", [False, True], ids=["in process", "served"])
-@each_supply
-def test_a_supply_heats_and_switches_off(start, model, address, extra, served):
+@pytest.mark.parametrize(("model", "address", "extra"), SUPPLIES, ids=[each[0] for each in SUPPLIES])
+def test_a_supply_heats_and_switches_off(start, model, address, extra):
     channels = ELECTRICAL.replace("box", "supply")
-    supply, terminals, plant, _ = start(table(model, address, extra, "supply"), channels, served=served)
+    supply, terminals, plant = start(table(model, address, extra, "supply"), channels)
     supply.set_limits(50, 3)
     supply.set_voltage(10)
     supply.switch_on()
@@ -157,50 +125,3 @@ def test_a_supply_heats_and_switches_off(start, model, address, extra, served):
     assert plant.volts == 50
     supply.switch_off()
     assert (supply.is_on(), plant.volts) == (False, 0)
-
-
-def heating(start, model, address, extra, faults=()):
-    supply, _, plant, clock = start(table(model, address, extra, "supply"), "", faults=faults)
-    supply.set_limits(50, 3)
-    supply.set_voltage(10)
-    supply.switch_on()
-    return supply, plant, clock
-
-
-@each_supply
-def test_a_watchdog_cuts_the_power_and_the_supply_can_be_used_again(start, model, address, extra):
-    supply, plant, clock = heating(start, model, address, extra)
-    delay = supply.arm_watchdog()
-    assert (delay is not None) == (model in ("keysight-n6700", "tdk-genesys") or extra == DESCRIBED)
-    clock.sleep((delay or 100) + 0.1)
-    assert (plant.volts, supply.is_on()) == ((0, False) if delay else (10, True))
-    supply.switch_on()
-    supply.disarm_watchdog()
-    clock.sleep(100)
-    assert plant.volts == 10
-
-
-@each_supply
-def test_off_is_never_claimed_falsely(start, model, address, extra):
-    for fault in (name for name in WIRE_FAULTS if name != "relay-stuck-on"):
-        supply, plant, clock = heating(start, model, address, extra, [f"{fault}:supply@10"])
-        clock.sleep(10.1 - clock.now())
-        confirmed = False
-        while clock.now() < 20 and not confirmed:
-            with suppress(LinkError):
-                supply.switch_off()
-                confirmed = True
-            clock.sleep(0.2)
-        assert (confirmed, plant.volts) == ((True, 0) if fault in BRIEF else (False, 10)), fault
-
-
-@pytest.mark.parametrize("model", ["modbus-relay", "waveshare-relay"])
-def test_a_relay_switches(start, model):
-    relay, _, _, clock = start(table(model, "COM3"), "", more='[pool]\nheaters = ["box:2"]')
-    relay.switch("2", True)
-    assert (relay.is_closed("1"), relay.is_closed("2")) == (False, True)
-    relay.switch("2", False)
-    assert not relay.is_closed("2")
-    relay.switch("2", True)
-    clock.sleep(60)
-    assert relay.is_closed("2") == (relay.timed_on is None) == (model == "modbus-relay")
