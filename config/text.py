@@ -15,7 +15,8 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950", "cp850", "mac-roman")
 _DEGREES = re.compile("(?:[°º][CF]|℃)(?![a-z])")
-_SAMPLE = 1_000_000
+SAMPLE = 1_000_000
+"""How many of a file's first bytes tell its encoding."""
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -30,12 +31,12 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def unmarked_encoding(data: bytes, expected: Collection[str] = ()) -> str:
+def _unmarked_encoding(data: bytes, expected: Collection[str] = ()) -> str:
     """UTF-8 if the text mostly is, or else the code page in which most `expected` words and degree signs appear.
 
     Where nothing tells code pages apart, it is that of this Windows computer, or else Windows-1252.
     """
-    sample = data[:_SAMPLE]
+    sample = data[:SAMPLE]
     text = sample.decode("utf-8", errors="replace")
     damaged = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * damaged and (damaged < 3 or _DEGREES.search(text)):
@@ -51,9 +52,12 @@ def unmarked_encoding(data: bytes, expected: Collection[str] = ()) -> str:
     return max([*own, *_CODE_PAGES], key=evidence)
 
 
-def decode_text(data: bytes, code_page: str | None = None, expected: Collection[str] = ()) -> str:
-    """Text with plain newlines. A mark in the text overrules `code_page`."""
-    text = data.decode(marked_encoding(data) or code_page or unmarked_encoding(data, expected), errors="replace")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff")
+def find_encoding(head: bytes, code_page: str | None = None, expected: Collection[str] = ()) -> str:
+    """The encoding of a file that starts so. A mark in it overrules `code_page`."""
+    return marked_encoding(head) or code_page or _unmarked_encoding(head, expected)
+
+
+def decode_text(data: bytes) -> str:
+    """Text with plain newlines."""
+    text = data.decode(find_encoding(data), errors="replace").lstrip("\ufeff")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -123,7 +123,7 @@ def numbers(sheet: Sheet, column: Column) -> tuple[Floats, list[Notice]]:
                 example = shown(next(word for word in words if word in found))
                 text = f"{place}: {counted(len(lines), 'cell')} ({at_lines(lines)}) such as {example}: {what}."
                 notices.append(Notice(text, {"source": sheet.source, "column": column.name, "cells": len(lines)}))
-    if (overloaded := np.abs(values) >= OVERLOAD).any():
+    if (overloaded := (values >= OVERLOAD) | (values <= -OVERLOAD)).any():
         values = np.where(overloaded, np.nan, values)
         lines = sheet.lines[overloaded]
         text = f"{place}: {counted(len(lines), 'overload code')} ({at_lines(lines)}) taken as missing."

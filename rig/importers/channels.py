@@ -83,7 +83,8 @@ def read_channel(sheet: Sheet, column: Column, name: str, rig_file: RigFile) -> 
         elif kind or column.heading.unit:
             notices.append(Notice(f"{clash} The rig file is followed."))
     if channel.role in THERMAL_ROLES and channel.is_thermocouple_voltage and is_needed(channel):
-        known = np.abs(values[np.isfinite(values)][:1000])
+        some = values[:: max(len(values) // 1000, 1)]
+        known = np.abs(some[np.isfinite(some)])
         if len(known) and known.min() * abs(channel.gain[0]) > _HOTTEST_COUPLE:
             raise InputError(
                 f"{place}: {known[0]:g} {unit} is more than a thermocouple gives. In {rig_file.source}, "

@@ -12,8 +12,8 @@ import numpy as np
 from ...config.errors import InputError, suggest
 from ...config.importing import Importing
 from .cells import marks_in, settle_decimal
-from .delimited import without_text_rows
 from .headers import HEAD, find_layout
+from .rows import without_text_rows
 from .sheet import LARGEST_WORKBOOK, Column, Heading, NoTableError, Sheet, check_size, shown
 
 _MOST_ROWS = 1_048_576

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from ...config.errors import InputError
 from ...config.importing import Importing
-from ...config.text import decode_text, marked_encoding
+from ...config.text import SAMPLE, find_encoding
 from .delimited import read_delimited
 from .excel import read_workbook
+from .lines import read_blocks
 from .lvm import SIGNATURE, read_lvm
-from .sheet import LARGEST_FILE, LONGEST_LINE, Sheet
+from .sheet import LARGEST_FILE, Sheet
 from .tdms import read_tdms
 
 _OTHERS = {
@@ -28,6 +29,8 @@ def read_sheets(path: Path, settings: Importing, expected: Collection[str] = ())
         sheets = _read(path, settings, expected)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from None
+    except UnicodeError:
+        raise InputError(f"{path}: is not in {settings.encoding}. Mend or remove encoding under [import].") from None
     except MemoryError:
         raise InputError(f"{path}: is too large for this computer's memory. Split it into parts.") from None
     return [replace(sheet, file=path.name) for sheet in sheets]
@@ -41,7 +44,7 @@ def _read(path: Path, settings: Importing, expected: Collection[str]) -> list[Sh
     if size > LARGEST_FILE:
         raise InputError(f"{path}: is larger than {LARGEST_FILE // 1_000_000_000} GB. Split it into parts.")
     with path.open("rb") as file:
-        head = file.read(4 * LONGEST_LINE + 8)
+        head = file.read(SAMPLE)
     if head.startswith(b"PK\x03\x04"):
         return read_workbook(path, settings)
     if head.startswith(b"TDSm"):
@@ -49,11 +52,13 @@ def _read(path: Path, settings: Importing, expected: Collection[str]) -> list[Sh
     for signature, advice in _OTHERS.items():
         if head.startswith(signature):
             raise InputError(f"{path}: {advice}")
-    if len(head) < size and not (marked_encoding(head) or b"\n" in head or b"\r" in head):
-        raise InputError(f"{path}: line 1 is longer than {LONGEST_LINE} characters, so it is no row of a log.")
-    text = decode_text(path.read_bytes(), settings.encoding, expected)
-    if not text or text.isspace():
-        raise InputError(f"{path}: is empty, so there is nothing to import.")
-    if text[:200].lstrip().startswith(SIGNATURE):
-        return read_lvm(text, str(path), settings)
-    return [read_delimited(text, str(path), settings)]
+    with path.open(encoding=find_encoding(head, settings.encoding, expected), errors="replace") as text:
+        blocks = read_blocks(text)
+        first = next(blocks).lstrip("\ufeff")
+        if not first.strip("\0").strip():
+            raise InputError(f"{path}: is empty, so there is nothing to import.")
+        if sum(letter < " " and letter not in "\0\t\n" for letter in first[:4096]) > 40:
+            raise InputError(f"{path}: is not text, an Excel workbook or a TDMS file. Export it as CSV.")
+        if first[:200].lstrip().startswith(SIGNATURE):
+            return read_lvm("".join([first, *blocks]), str(path), settings)
+        return [read_delimited(first, blocks, str(path), settings)]

@@ -6,6 +6,7 @@ import hashlib
 import math
 import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -62,18 +63,13 @@ def import_logs(files: Sequence[Path], rig_file: RigFile, out: Path, *, as_live:
     by_file = {path: read_sheets(path, rig.importing, [*expected, *rig.importing.time]) for path in paths}
     sheets = [sheet for found in by_file.values() for sheet in found]
     simulated = any(map(is_simulated, sheets))
-    if exported := [sheet for sheet in sheets if is_exported_scans(sheet)]:
-        if len(paths) > 1:
-            raise InputError(f"{exported[0].source}: holds the scans of a whole run. Import it by itself.")
-        contents = _reduce(read_exported(exported[0], rig_file), rig_file, as_live)
-    elif _are_points(sheets, rig_file):
-        contents = _tabulate(sheets, rig_file, as_live)
-    else:
-        contents = _reduce(read_log(sheets, rig_file), rig_file, as_live)
+    with ThreadPoolExecutor(1) as aside:  # a checksum of a long log takes as long as its arithmetic
+        sources = aside.map(_source_event, by_file.keys(), by_file.values())
+        contents = _contents(sheets, rig_file, as_live)
 
     notices = list({notice.text: notice for notice in contents.notices}.values())
     events = [
-        *(_source_event(path, found) for path, found in by_file.items()),
+        *sources,
         *(Event(0.0, "warning", notice.text, notice.data) for notice in notices),
         *contents.events,
     ]
@@ -110,6 +106,16 @@ def _source_event(path: Path, sheets: list[Sheet]) -> Event:
     rows = sum(len(sheet.lines) for sheet in sheets)
     data = {"source": _printable(path), "rows": rows, "sha256": digest}
     return Event(0.0, "note", f"Imported from {_printable(path)} ({rows} rows).", data)
+
+
+def _contents(sheets: Sequence[Sheet], rig_file: RigFile, as_live: bool) -> _Contents:
+    if exported := [sheet for sheet in sheets if is_exported_scans(sheet)]:
+        if len(exported) > 1 or len({sheet.file for sheet in sheets}) > 1:
+            raise InputError(f"{exported[0].source}: holds the scans of a whole run. Import it by itself.")
+        return _reduce(read_exported(exported[0], rig_file), rig_file, as_live)
+    if _are_points(sheets, rig_file):
+        return _tabulate(sheets, rig_file, as_live)
+    return _reduce(read_log(sheets, rig_file), rig_file, as_live)
 
 
 def _are_points(sheets: Sequence[Sheet], rig_file: RigFile) -> bool:

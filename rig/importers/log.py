@@ -46,7 +46,7 @@ def read_log(sheets: Sequence[Sheet], rig_file: RigFile) -> Log:
     times = replace(lead[0].times, seconds=seconds)
     steps = _steps(lead, times, rig_file)
     edges = [] if steps is None or settings.steps == "per-row" else [step.first for step in steps]
-    raw = np.full((len(rig.measured), len(seconds)), np.nan)
+    raw = np.empty((len(rig.measured), len(seconds)))
     places = {name: place for place, name in enumerate(rig.measured)}
     for parts in series:
         own = np.concatenate([part.seconds for part in parts])
@@ -65,6 +65,7 @@ def read_log(sheets: Sequence[Sheet], rig_file: RigFile) -> Log:
                 notices.append(Notice(text))
             else:
                 raw[place] = values if parts is lead else resample(own, values, seconds, edges)
+    raw[list(places.values())] = np.nan
     notices += [Notice(f"{lead[0].sheet.source}: has no column for {name}, which is left empty.") for name in places]
     return Log(lead[0].sheet.source, seconds - seconds[0], raw.T, _started(times), steps, notices)
 

@@ -10,8 +10,9 @@ from ...analysis.arrays import Floats
 from ...config.errors import InputError
 from ...config.importing import Importing
 from .cells import marks_in, numbers
-from .delimited import read_rows, split_lines
 from .headers import Layout
+from .lines import split_lines
+from .rows import RowReader
 from .sheet import Column, Heading, Mask, NoTableError, Notice, Sheet, Times, check_size
 
 SIGNATURE = "LabVIEW Measurement"
@@ -64,7 +65,9 @@ def read_lvm(text: str, source: str, settings: Importing) -> list[Sheet]:
     body = [lines[row] for row in rows]
     used = marks_in(cell for line in body[:100] for cell in line.split(separator)[:least])
     decimal = settings.decimal or (declared[1] if declared else "," if used & {",", ",?"} else ".")
-    sheet = read_rows(body, np.array(rows, int) + 1, Layout(headings, 0, least), separator, decimal, source)
+    check_size(source, len(names), len(body))
+    reader = RowReader(Layout(headings, 0, least), separator, decimal, source)
+    sheet = reader.sheet([reader.read_lines(body, np.array(rows, int) + 1)])
     return _by_times(sheet, segments, settings)
 
 

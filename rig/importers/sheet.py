@@ -87,7 +87,7 @@ class Column:
 
     @property
     def filled(self) -> Mask:
-        return ~np.isnan(self.plain) | self.worded
+        return ~np.isnan(self.plain) if self.words is None else ~np.isnan(self.plain) | self.worded
 
     def texts(self) -> list[str]:
         """Every cell as text."""

@@ -1,6 +1,6 @@
 import pytest
 
-from boilrig.config.text import decode_text
+from boilrig.config.text import decode_text, find_encoding
 
 TEXT = 'wall = "130 °C"\n# Größe\n'
 
@@ -20,7 +20,7 @@ def test_a_degree_sign_gives_an_asian_code_page_away(text, page):
 
 @pytest.mark.parametrize(("name", "page"), [("Стенка", "cp1251"), ("Ściana", "cp1250"), ("壁温", "cp932")])
 def test_an_expected_name_gives_the_code_page_away(name, page):
-    assert decode_text(f"time,{name}".encode(page), expected=[name.upper()]) == f"time,{name}"
+    assert find_encoding(f"time,{name}".encode(page), expected=[name.upper()]) == page
 
 
 def test_utf8_that_is_cut_within_a_letter_is_still_utf8():
@@ -28,4 +28,4 @@ def test_utf8_that_is_cut_within_a_letter_is_still_utf8():
 
 
 def test_a_mark_overrules_the_code_page():
-    assert decode_text(TEXT.encode("utf-16"), "cp1251") == TEXT
+    assert find_encoding(TEXT.encode("utf-16"), "cp1251") == "utf-16"

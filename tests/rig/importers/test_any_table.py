@@ -150,9 +150,9 @@ WHOLE = {
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("kind", WHOLE)
-def test_a_damaged_file_gives_rising_times_or_a_message(folder, kind, seeds=range(50)):
+def test_a_damaged_file_gives_rising_times_or_a_message(folder, kind):
     content, damage = WHOLE[kind]
-    for seed in seeds:
+    for seed in range(50):
         with suppress(InputError):
             times = log_of(folder, damage(content, np.random.default_rng(seed))).times
             assert (np.diff(times) >= 0).all(), seed

@@ -55,7 +55,8 @@ def test_the_header_line_can_be_given(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "unit"),
-    [("a (°C)", "°C"), ("a [mV]", "mV"), ("a / kPa", "kPa"), ("a_W_cm2", "W/cm^2"), ("a in K", "K"), ("a (W/(m2 K))", "W/(m^2 K)")],
+    [("a (°C)", "°C"), ("a [mV]", "mV"), ("a / kPa", "kPa"), ("a_W_cm2", "W/cm^2"), ("a in K", "K"),
+     ("a (W/(m2 K))", "W/(m^2 K)")],
 )  # fmt: skip
 def test_a_unit_in_a_name(tmp_path, header, unit):
     assert stated_unit(find_column(sheet_of(tmp_path, f"time,{header}\n0,1\n"), "a")) == unit
@@ -153,6 +154,20 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path, monkeypatch):
     monkeypatch.setattr("boilrig.rig.importers.formats.LARGEST_FILE", 5)
     with pytest.raises(InputError, match="is larger than"):
         read_sheets(write(tmp_path, "big.csv", "t,a\n0,1\n"), Importing())
+
+
+def test_a_file_of_many_blocks_reads_as_one_of_one(tmp_path, monkeypatch):
+    rows = [f"{t},{t / 7!r},900.25" for t in range(3000)]
+    rows[700], rows[1200], rows[1500], rows[1800] = "700,1", "", "1500,1,2,3", "1800,oops,900.25"
+    rows[2000:2200] = [f'{t},{t / 7!r},900.25,"a\nb"' for t in range(2000, 2200)]
+    text = "\r\n".join(["t,a,b", *rows, "3000,1.5,900"])
+    whole = sheet_of(tmp_path, text)
+    monkeypatch.setattr("boilrig.rig.importers.lines.BLOCK", 1000)
+    parts = sheet_of(tmp_path, text)
+    times = [t for t in range(3000) if t not in (700, 1200, 1500)]
+    np.testing.assert_array_equal(column(parts, "a"), [NAN if t == 1800 else t / 7 for t in times])
+    assert (parts.lines.tolist(), parts.notices) == (whole.lines.tolist(), whole.notices)
+    assert told(parts, r"2 rows left out \(lines 702, 3202\)")
 
 
 def test_two_columns_of_one_name_must_be_told_apart(tmp_path):

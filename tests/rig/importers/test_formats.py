@@ -154,7 +154,7 @@ def test_each_worksheet_is_a_step_unless_one_is_chosen(tmp_path):
     content = workbook(tmp_path / "made.xlsx", titles=("Low", "High"))
     assert [(step.first, step.last) for step in log_of(tmp_path, content).steps] == [(0, 4), (5, 9)]
     assert log_of(tmp_path, content, settings='sheet = "high"').raw[:, 3].tolist() == [20] * 5
-    with pytest.raises(InputError, match='no worksheet "Hihg". Did you mean "High"'):
+    with pytest.raises(InputError, match=r'no worksheet "Hihg"\. Did you mean "High"'):
         log_of(tmp_path, content, settings='sheet = "Hihg"')
 
 

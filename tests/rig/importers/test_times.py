@@ -25,7 +25,7 @@ def with_times(times):
 @pytest.mark.parametrize(
     "form",
     [
-        "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S.%f", "%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%d %H:%M:%S+01:00", "%Y/%m/%d %H:%M:%S",
+        "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S.%f", "%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%d %X+01:00", "%Y/%m/%d %X",
         "%d/%m/%Y %H:%M:%S", "%m/%d/%Y %I:%M:%S %p", "%m/%d/%y %H:%M:%S:000", "%d.%m.%Y %H:%M:%S", "%d-%b-%Y %H:%M:%S",
         '"%b %d, %Y %H:%M:%S"', "%a %b %d %H:%M:%S %Y", "%Y%m%dT%H%M%S", "%Y年%m月%d日 %H:%M:%S", "%H:%M:%S",
         "%I:%M:%S %p", "%M:%S.0", "%H:%M:%S %d/%m/%Y",
