@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
-DEMO_SPEED = "330"
+DEMO_SPEED = "300"
 
 QT_LIBRARIES = {
     "libegl1": "libEGL.so.1",
@@ -127,7 +127,7 @@ def test(arguments: list[str]) -> int:
     checks: dict[str, list[str | Path]] = {
         "ruff check": [PYTHON, "-m", "ruff", "check"],
         "ruff format": [PYTHON, "-m", "ruff", "format", "--check"],
-        "import-linter": [SCRIPTS / "lint-imports"],
+        "import-linter": [SCRIPTS / "lint-imports", "--no-cache"],
         "pyright": [PYTHON, "-m", "pyright"],
         "pytest": [PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", *arguments],
     }

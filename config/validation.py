@@ -68,7 +68,8 @@ def _salvage(document: dict[str, Any]) -> Rig:
                 for trail in sorted(trails, key=len, reverse=True):
                     _remove(holder, trail)
     if "section" not in tables and isinstance(section := document.get("section"), dict):
-        tables |= {"section": partial for partial in _sound_keys(cast(dict[str, Any], section))}
+        for remains in _sound_keys(cast(dict[str, Any], section)):
+            tables["section"] = remains
     return Rig.model_construct(**tables)
 
 
@@ -79,7 +80,9 @@ def _sound_keys(section: dict[str, Any]) -> Iterator[BaseModel]:
             values: dict[str, Any] = {}
             for name in section.keys() & table.model_fields.keys():
                 with suppress(ValidationError):
-                    values[name] = TypeAdapter[Any](table.model_fields[name].rebuild_annotation()).validate_python(section[name])
+                    values[name] = TypeAdapter[Any](table.model_fields[name].rebuild_annotation()).validate_python(
+                        section[name]
+                    )
             yield table.model_construct(**values)
 
 

@@ -19,8 +19,9 @@ def load(name: str | Path, purpose: Purpose) -> RigFile:
     checks: list[Check] = [check_fluid, check_reduction, check_plot]
     if purpose != "reduce":
         from ..drivers.catalogue import check_instruments
+        from ..sim.plant import check_simulation
 
-        checks += [can_be_read, check_instruments]
+        checks += [can_be_read, check_instruments, check_simulation]
     if purpose == "heat":
         from .control.wiring import check_wiring
 

@@ -36,7 +36,7 @@ def command(
     if not headless and (reason := why_no_window()):
         say(f"{reason}\nThe replay goes on without a window.", sys.stderr)
         headless, pace = True, parse_speed(speed or "max")
-    if rig is None and (source.events["kind"] == "itinerary").any() and "earlier_rig" not in source.header.origin:
+    if rig is None and (source.events["kind"] == "itinerary").any() and "earlier_origin" not in source.header.origin:
         progress = Progress()
         replayed = replay_run(run, out, pace if headless else None, progress.show if headless else lambda _: None)
         progress.close()

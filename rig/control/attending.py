@@ -5,7 +5,6 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from ...sim.faults import COMPUTER_FAULTS, Fault
 from ..store.journal import JournalWriter
@@ -19,16 +18,17 @@ class Attending:
     journal: JournalWriter | None = None
     guard: Guarded | None = None
 
-    def __init__(self, faults: Sequence[Fault], now: Callable[[], float], warn: Callable[[str], None]) -> None:
-        self._faults = sorted((one for one in faults if one.name in COMPUTER_FAULTS), key=lambda one: one.time)
+    def __init__(self, now: Callable[[], float], warn: Callable[[str], None]) -> None:
+        self._faults: list[Fault] = []
         self._now, self._warn = now, warn
         self._actions: queue.SimpleQueue[Action] = queue.SimpleQueue()
         self.warnings: queue.SimpleQueue[str] = queue.SimpleQueue()
         self.can_answer: Callable[[], bool] = lambda: False
         self.stop_asked = False
 
-    def delay_faults(self, seconds: float) -> None:
-        self._faults = [replace(fault, time=fault.time + seconds) for fault in self._faults]
+    def expect(self, faults: Sequence[Fault]) -> None:
+        """Arranges those of a simulation's faults that strike the computer."""
+        self._faults = sorted((one for one in faults if one.name in COMPUTER_FAULTS), key=lambda one: one.time)
 
     def submit(self, action: Action) -> None:
         self._actions.put(action)

@@ -48,9 +48,8 @@ class Controller:
         self._reducer.prepare()
         self._log = Logbook(rig, self._reducer, bench, emit, start.scans)
         self._sequence = Sequence(rig, bench, self._log, start)
-        self._health = Health(rig)
+        self._health = Health(rig, may_be_missing=read_by_hand(rig))
         self._trips = Trips(rig, self._sequence.regulator)
-        self._by_hand = list(read_by_hand(rig))
 
     def run(self) -> Outcome:
         """Runs to the end. However that comes about, the heaters are switched off before anything else is done."""
@@ -107,16 +106,17 @@ class Controller:
         return self._reducer.convert_one(reading.channel, reading.raw, self._log.last_raw)
 
     def _scan(self, scan: Scan) -> None:
-        sequence, derived = self._sequence, Derived()
+        sequence, derived = self._sequence, scan.derived
         try:
             reading = self._reducer.reading(scan.raw, sequence.left_out)
-            derived = self._derive(reading)
-            self._trips.check_scan(scan.time, reading, sequence.left_out, sequence.waiting)
-            sequence.judge(reading)
-            derived = self._derive(reading)
-        finally:
+            try:
+                self._trips.check_scan(scan.time, reading, sequence.left_out, sequence.waiting)
+                sequence.judge(reading)
+            finally:
+                derived = self._derive(reading)
+        finally:  # whatever is raised, the readings are kept
             self._log.scan(Scan(scan.time, scan.raw, derived))
-        for news in self._health.examine(scan.time, reading.values, self._by_hand):
+        for news in self._health.examine(scan.time, reading.values):
             self._log.emit(news)
             sequence.left_out = self._health.left_out
             self._bench.leave_out(sequence.left_out)

@@ -62,7 +62,7 @@ class Experiment:
         self._rig_file, self._path, self._simulation = rig_file, path, simulation
         self._resume, self._acknowledged, self._wire_log = resume, acknowledged, wire_log
         self.simulated = simulation is not None or any(one.simulated for one in rig_file.rig.instruments.values())
-        self.attending = Attending(simulation.faults if simulation else (), lambda: self._bench.now(), self._warn)
+        self.attending = Attending(lambda: self._bench.now(), self._warn)
         self.on_record: Callable[[Record], None] = lambda record: None
         self._held = ExitStack()
         self._start: Start | None = None
@@ -83,6 +83,8 @@ class Experiment:
     def _make_ready(self) -> None:
         rig, simulation = self._rig_file.rig, self._simulation
         self._held.enter_context(claim(self._path))
+        self._mailbox = Mailbox(self._path)
+        self._held.callback(self._mailbox.close)
         if self._resume:
             history, pause = plan_resumption(
                 self._path, self._rig_file, simulated=self.simulated, acknowledged=self._acknowledged
@@ -103,19 +105,10 @@ class Experiment:
         self._controller = Controller(self._rig_file, self._bench, self._emit, self._start)
         lines = list(self._plan())
         self._opening += self._bench.prepare()
-        self._held.callback(self._release_supply)
         self._opening += [replace(line, time=self._bench.now()) for line in (*lines, *self._protections())]
         if self.attending.guard:
             self.attending.guard.wait_until_ready()
-            self.attending.guard.beat()
-        self._mailbox = Mailbox(self._path)
-        self._held.callback(self._mailbox.close)
         self.journal = self.attending.journal = self._open_journal(started)
-
-    def _release_supply(self) -> None:
-        """Disarms the watchdog of a run that never began."""
-        if self._opening:
-            self._bench.heaters.stand_down()
 
     def _make_bench(self, simulation: Simulation | None, start: float) -> LiveBench:
         if simulation is None:
@@ -124,7 +117,7 @@ class Experiment:
         from .simulation import simulated_bench
 
         faults = [replace(fault, time=fault.time + start) for fault in simulation.faults]
-        self.attending.delay_faults(start)
+        self.attending.expect(faults)
         return simulated_bench(
             self._rig_file, self.attending, seed=simulation.seed, faults=faults, speed=simulation.speed, start=start
         )[0]
@@ -174,7 +167,6 @@ class Experiment:
 
     def run(self, stop: StopRequest) -> Outcome:
         """Heats until the run ends, then writes the run file."""
-        self._opening = []
         outcome = self._control(stop)
         self._bench.links.close()
         self._tell_guard(guard.SAFE if outcome.off else guard.TAKE_OVER)

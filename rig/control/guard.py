@@ -48,6 +48,8 @@ class Guard:
         self._controller = psutil.Process(int(orders["pid"]))
         self._rig = parse_rig(orders["rig"]).rig
         self._in_process = bool(orders["in_process"])
+        self._heating = bool(orders["replacement"])
+        """Until its first heartbeat the controller is only getting ready, which may take long."""
         self._instruments = {} if self._in_process else make_instruments(self._rig, SystemClock())
         self._heard: queue.Queue[bytes] = queue.Queue()
         for module in ("pyvisa", "pyvisa_py", "pymodbus.client"):  # now, while there is time
@@ -58,14 +60,14 @@ class Guard:
         safe = False
         while True:
             try:
-                word = self._heard.get(timeout=None if safe else FREEZE)
+                word = self._heard.get(timeout=FREEZE if self._heating and not safe else None)
             except queue.Empty:
                 ignore_stop_signals()
                 self._end_controller()
                 return self._take_over(f"The controller froze for {FREEZE:g} s, and the guard ended it.")
             if word == DISMISS:
                 return None
-            safe = safe or word == SAFE
+            self._heating, safe = True, safe or word == SAFE
             if word == TAKE_OVER:
                 return self._take_over("The guard went on trying to switch off.")
             if not word:

@@ -56,10 +56,12 @@ class _Process:
 class Guarded:
     def __init__(self, rig_file: RigFile, run: Path, *, in_process: bool) -> None:
         """Starts the guard without waiting for it. `in_process` says that the instruments die with this process."""
-        orders = {"rig": rig_file.text, "run": str(run.resolve()), "pid": os.getpid(), "in_process": in_process}
-        self._orders = json.dumps(orders).encode() + b"\n"
-        self._process = _Process(self._orders)
+        self._orders = {"rig": rig_file.text, "run": str(run.resolve()), "pid": os.getpid(), "in_process": in_process}
+        self._process = self._start(replacement=False)
         self._last_beat = 0.0
+
+    def _start(self, *, replacement: bool) -> _Process:
+        return _Process(json.dumps({**self._orders, "replacement": replacement}).encode() + b"\n")
 
     @property
     def pid(self) -> int:
@@ -88,7 +90,7 @@ class Guarded:
         if not process.gone and process.unanswered * BEAT_EVERY < guard.FREEZE / 2:
             return False
         process.end()
-        self._process = _Process(self._orders)
+        self._process = self._start(replacement=True)
         return True
 
     def tell(self, word: bytes) -> None:

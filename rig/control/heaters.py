@@ -40,12 +40,15 @@ class Heaters:
         self._trouble_since: dict[object, float] = {}
         self.watchdog: float | None = None
 
-    def prepare(self) -> None:
-        """Starts from everything off, and finds out whether the supply takes the limits and has a watchdog."""
+    def confirm_off(self) -> None:
         if failures := switch_everything_off(self._rig, self._links.instruments):
             raise NotOffError(" ".join([NOT_OFF, *failures]))
+
+    def try_protections(self) -> None:
+        """Finds out whether the supply takes the limits and has a watchdog, which is armed anew for heating."""
         if self._supply:
             self._protect(self._supply)
+            self._supply.disarm_watchdog()
 
     @property
     def relay_timers(self) -> Iterator[tuple[Source, float | None]]:

@@ -1,6 +1,6 @@
 """Keeps the instruments connected: reconnects within bounds, and records every gap."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
@@ -30,9 +30,9 @@ class Links:
         self._outages: dict[str, _Outage] = {}
         self.news: list[Event] = []
 
-    def connect(self) -> Iterator[Event]:
-        for name, instrument in self.instruments.items():
-            identity = instrument.connect()
+    def connect(self, names: Iterable[str]) -> Iterator[Event]:
+        for name in names:
+            identity = self.instruments[name].connect()
             yield Event(self._clock.now(), "identity", f"{name}: {identity}", {"instrument": name})
 
     def attempt(self, name: str, exchange: Callable[[], _Answer]) -> _Answer | None:
@@ -63,10 +63,6 @@ class Links:
 
     def _tell(self, name: str, text: str, **data: float) -> None:
         self.news.append(Event(self._clock.now(), "fault", text, {"instrument": name, **data}))
-
-    @property
-    def down(self) -> list[str]:
-        return list(self._outages)
 
     def close(self) -> None:
         for instrument in self.instruments.values():

@@ -58,8 +58,11 @@ class LiveBench:
 
     def prepare(self) -> list[Event]:
         """Identifies the instruments, with every heater off. Raises if the rig is not fit to run."""
-        events = list(self.links.connect())
-        self.heaters.prepare()
+        switches = [name for name in heater_instruments(self._rig) if name in self.links.instruments]
+        events = list(self.links.connect(switches))
+        self.heaters.confirm_off()  # before a faulty sensor can end this: a dead computer may have left a heater on
+        events += self.links.connect(name for name in self.links.instruments if name not in switches)
+        self.heaters.try_protections()
         if (needed := self._scanner.duration) > self._rig.steady.interval:
             text = f"A scan takes about {needed:.2g} s, longer than steady.interval, so scans will follow at once."
             events.append(Event(self.now(), "warning", text))

@@ -52,6 +52,10 @@ class Regulator:
     def open_loop(self) -> bool:
         return self._by_hand or self.level.kind == "voltage" or self.level.value == 0
 
+    @property
+    def is_off(self) -> bool:
+        return self.volts == 0 and self.level.value == 0 and not self._in_doubt
+
     def is_fresh(self, time: float) -> bool:
         """Whether a power reading at this time belongs to the present voltage."""
         return time - self._changed >= METER_DELAY and not self._in_doubt

@@ -100,6 +100,8 @@ class Sequence:
                 self.take_point("ramp")
         if self.state != "finished":
             self.regulator.correct(self.log.time, reading.power)
+            if self.regulator.is_off and not self.waiting and self.log.time > self._since:
+                self._note_heating(False)
             self._switch_auxiliary(can_see)
 
     @property
@@ -250,7 +252,7 @@ class Sequence:
             self.log.event(
                 "setpoint", f"{level}" + ("." if level.kind == "power" else f" ({watts:.5g} W)."), watts=watts
             )
-            self._note_heating(watts > 0)
+            self._note_heating(watts > 0 or self._heating)
             self.regulator.go_to(self.log.time, level)
 
     def _ramp(self, to: Level, share: float) -> None:

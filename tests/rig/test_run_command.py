@@ -63,7 +63,8 @@ def test_the_example_bench_runs_as_it_is(boilrig, examples, run):
 
 
 def test_the_operators_actions_replay(boilrig, tmp_path, run, monkeypatch):
-    script = [(20, "hold", ""), (40, "continue", ""), (50, "take", ""), (60, "add", "50 kW/m^2"), (70, "skip", ""), (90, "power", "300 W"), (120, "take", ""), (130, "continue", ""), (140, "note", "=1+1")]  # fmt: skip
+    script = [(20, "hold"), (40, "continue"), (50, "take"), (60, "add", "50 kW/m^2"), (70, "skip")]
+    script += [(90, "power", "300 W"), (120, "take"), (130, "continue"), (140, "note", "=1+1")]
     check = Attending.check
 
     def type_what_is_due(self):
