@@ -48,7 +48,7 @@ class InstrumentTable(Table):
     stop_bits: Literal[1, 2] | None = None
     """For a serial port; 1 unless given."""
     device_id: int = Field(default=1, strict=True, ge=0, le=255)
-    """The address of a Modbus device on its line, or of a `tdk-genesys-gen` (6 unless given)."""
+    """The address of a Modbus device on its line, or of a Genesys supply on its serial chain (6 unless given)."""
     cycles: Number | None = None
     """Integration time in power-line cycles."""
     settle: Duration | None = None

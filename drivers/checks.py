@@ -31,6 +31,9 @@ def check_instruments(rig: Rig) -> Iterator[Problem]:
             continue
         yield from _foreign_keys(wiring, (*_link_keys(driver), *driver.keys))
         yield from driver.problems(wiring)
+        for terminal in () if hasattr(driver, "read") else wiring.channels:
+            cure = 'For the inputs of a relay module, add a "modbus-sensor" with the same address.'
+            yield wiring.channel_problem(terminal, "source", f"{name} measures nothing. {cure}")
         if wiring.watchdog < SHORTEST_WATCHDOG and "watchdog" in driver.keys:
             yield wiring.problem("watchdog", f"Give {SHORTEST_WATCHDOG:g} s or more, or it would trip in a sound run.")
         if issubclass(driver, TextDriver | ModbusDriver):

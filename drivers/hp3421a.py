@@ -32,7 +32,8 @@ class Hp3421A(TextDriver):
 
     def connect(self) -> str:
         with self.link.turn:
-            self.link.close()
+            if self.wiring.channels:
+                self.link.write(f"CLS{int(next(iter(self.wiring.channels)))}")
             self.link.poll()
             return f"HP 3421A (gives no identity) with {self.voltmeter.connect()}"
 
@@ -42,8 +43,9 @@ class Hp3421A(TextDriver):
     def _volts(self, channel: int) -> float:
         with self.link.turn:
             self.link.write(f"CLS{channel}")
+            # The switch never answers. Were it gone, the voltmeter would read the last channel again, or none.
+            self.link.poll()
             self.link.clock.sleep(self._settle)
             volts = self.voltmeter.volts()
-            # The switch never answers. Were it gone, the voltmeter would have read the last channel again.
             self.link.poll()
             return volts

@@ -17,7 +17,7 @@ _SET_UP = "VT4VR5VF1VN1VS0VW0VC0AE0SO1"
 class Hp3497A(TextDriver):
     def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
         super().__init__(link, wiring)
-        link.ending = "\r" if link.address.kind == "serial" else "\r\n"
+        link.ending = "\r\n"
         self.reading_time = 0.25 if link.address.kind == "serial" else 0.06
         self._conversions = conversions(self.wiring)
 
@@ -28,7 +28,10 @@ class Hp3497A(TextDriver):
 
     def connect(self) -> str:
         # No device clear: it would open the relays of an actuator card in the same frame.
-        self._volts(int(next(iter(self.wiring.channels), "0")))
+        with self.link.turn:
+            self.link.write("VT4")
+            self.link.expect_strays()
+            self._volts(int(next(iter(self.wiring.channels), "0")))
         return "HP 3497A (known by the form of its readings)"
 
     def read(self, terminals: Sequence[str]) -> list[float]:

@@ -85,6 +85,7 @@ class Hp6030A(TextDriver):
         return int(self.link.query(f"{name}?", reading_like(rf"(?:{name} *)?(\d{{1,3}})")))
 
     def _command(self, command: str) -> None:
+        error = 0
         with self.link.turn:
             # Reading the error clears it, so the first may be an old one and the second cannot be.
             for _ in range(2):

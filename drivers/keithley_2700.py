@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from .links.text import TextLink
 from .replies import decimal
 from .scanner import Function, ScpiScanner, channel_list, in_pairs
+from .wiring import Wiring
 
 _READING = re.compile(r"([+-]\d\.\d{8}E[+-]\d\d|[+-]9\.9E\+?37)([A-Z]*)")
 
@@ -16,11 +18,17 @@ class Keithley2700(ScpiScanner):
     highest_channel = 599
     cycles_range = (0.01, 50)
 
+    def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
+        super().__init__(link, wiring)
+        if len(self.functions) == 1:
+            (only,) = self.functions
+            self.functions[only + 1 if only % 2 else only - 1] = Function()
+
     def set_up(self, groups: dict[Function, str]) -> Iterator[str]:
         yield from ("INIT:CONT OFF", "ABOR", "ROUT:SCAN:LSEL NONE", "TRAC:CLE", "TRIG:SOUR IMM", "TRIG:COUN 1")
         for function, channels in groups.items():
             yield from (f"{setting},{channels}" for setting in self._details(function))
-        yield from ("UNIT:TEMP C", "ROUT:SCAN:TSO IMM", "FORM:ELEM READ,UNIT,CHAN")
+        yield from ("UNIT:TEMP C", "TEMP:TC:ODET ON", "ROUT:SCAN:TSO IMM", "FORM:ELEM READ,UNIT,CHAN")
 
     def _details(self, function: Function) -> Iterator[str]:
         if function.sensor == "volts":
@@ -30,7 +38,7 @@ class Keithley2700(ScpiScanner):
         if function.sensor != "thermocouple":
             yield from ("TEMP:TRAN FRTD", "TEMP:FRTD:TYPE PT100")
             return
-        yield from ("TEMP:TRAN TC", f"TEMP:TC:TYPE {function.type}", "TEMP:TC:ODET ON")
+        yield from ("TEMP:TRAN TC", f"TEMP:TC:TYPE {function.type}")
         yield f"TEMP:TC:RJUN:RSEL {'INT' if function.junction is None else 'SIM'}"
         if function.junction is not None:
             yield f"TEMP:TC:RJUN:SIM {decimal(function.junction)}"
@@ -38,8 +46,7 @@ class Keithley2700(ScpiScanner):
     def sweep(self, numbers: list[int]) -> dict[int, float]:
         if len(numbers) == 1:
             # A list of one is refused, and a channel closed by itself takes the front panel's function.
-            others = [number for number in self.functions if number not in numbers]
-            numbers = sorted([*numbers, others[0] if others else numbers[0] + (1 if numbers[0] % 2 else -1)])
+            numbers = sorted([*numbers, next(other for other in self.functions if other not in numbers)])
         return self.link.query(
             f"TRAC:CLE;:ROUT:SCAN:LSEL NONE;:ROUT:SCAN {channel_list(numbers)};:SAMP:COUN {len(numbers)};"
             ":ROUT:SCAN:LSEL INT;:READ?",

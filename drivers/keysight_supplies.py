@@ -25,6 +25,7 @@ class KeysightN6700(KnownSupply):
     keys = ("watchdog", "output")
     model_pattern = r"^[^,]*, *N6[79]\d\d|^[^,]*, *N79\d\d"
     trips = 1 | 2 | 4 | 8 | 16 | 32 | 512 | 2048  # as the N5700, with over-power and the watchdog
+    watchdog_query = "OUTP:PROT:WDOG?"
     standard: Mapping[str, str] = {
         **ScpiSupply.standard,
         "watchdog_on": "OUTP:PROT:WDOG:DEL {value};:OUTP:PROT:WDOG ON",

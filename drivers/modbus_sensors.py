@@ -72,6 +72,9 @@ class ModbusSensor(ModbusDriver):
             yield wiring.problem("registers", f"Describe each terminal's register, as in {example}.")
             return
         yield from unknown_terminals(wiring, list(registers))
+        for terminal, channel in wiring.channels.items():
+            if channel.unit is None and channel.is_thermocouple_voltage:
+                yield wiring.channel_problem(terminal, "unit", 'Say what the scaled register is in: "degC", or "mV".')
         for name, register in registers.items():
             try:
                 locate(register)

@@ -2,14 +2,15 @@
 
 import atexit
 import json
+import logging
 import math
 import queue
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial, wraps
 from pathlib import Path
-from typing import Any, TextIO, cast
+from typing import Any, cast
 
 from ..config.clock import Clock
 from ..config.errors import InputError
@@ -23,6 +24,7 @@ CALLS = (
 )  # fmt: skip
 
 _LONGEST_BACKLOG = 100_000
+_log = logging.getLogger(__name__)
 
 
 def plain(value: object) -> object:
@@ -33,7 +35,7 @@ def plain(value: object) -> object:
 
 
 class Recorder:
-    """A thread does the writing, so that a full or hanging disk cannot delay "off". It then loses lines."""
+    """A thread does the writing, so that a full or hanging disk cannot delay "off". The recording then ends."""
 
     def __init__(self, path: Path, clock: Clock) -> None:
         if path.exists():
@@ -95,20 +97,24 @@ class Recorder:
             self._backlog.put_nowait(item)
 
     def _write(self) -> None:
-        self._append("x", FORMAT)
+        sound = self._append("xb", [FORMAT])
         while True:
-            self._append("a", self._backlog.get())
+            items = [self._backlog.get() for _ in range(max(self._backlog.qsize(), 1))]
+            if lines := [item for item in items if not isinstance(item, threading.Event)]:
+                sound = sound and self._append("ab", lines)
+            for item in items:
+                if isinstance(item, threading.Event):
+                    item.set()
 
-    def _append(self, mode: str, first: object) -> None:
+    def _append(self, mode: str, lines: Sequence[object]) -> bool:
         """The file is open only while there is something to write, so that it can be moved or removed on Windows."""
-        items = [first, *(self._backlog.get() for _ in range(self._backlog.qsize()))]
-        lines = [json.dumps(item, default=float) + "\n" for item in items if not isinstance(item, threading.Event)]
-        if lines:
-            with suppress(OSError), cast(TextIO, self._path.open(mode, encoding="utf-8", newline="\n")) as file:
-                file.writelines(lines)
-        for item in items:
-            if isinstance(item, threading.Event):
-                item.set()
+        try:
+            with self._path.open(mode) as file:
+                file.writelines(json.dumps(line, default=float).encode("ascii") + b"\n" for line in lines)
+        except OSError as error:
+            _log.warning("%s: the recording of wire traffic stops here: %s.", self._path, error.strerror)
+            return False
+        return True
 
 
 class _Tap:
@@ -126,7 +132,7 @@ class _Tap:
             except OSError as error:
                 self._note(f"{name} timed out" if isinstance(error, TimeoutError) else f"{name} failed", str(error))
                 raise
-            if data := args[0] if name == "write" else result:
+            if name in ("write", "read") and (data := args[0] if name == "write" else result):
                 self._note(name, data.decode("latin-1"))
             return result
 

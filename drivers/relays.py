@@ -17,12 +17,6 @@ _TIMED_ON, _TICK = 0x0200, 0.1
 
 
 class ModbusRelay(ModbusDriver):
-    @classmethod
-    def problems(cls, wiring: Wiring) -> Iterator[Problem]:
-        for terminal in wiring.channels:
-            message = f'{wiring.name} is a relay, and measures nothing. For its inputs, add a "modbus-sensor".'
-            yield wiring.channel_problem(terminal, "source", message)
-
     @property
     def timed_on(self) -> float | None:
         return None
@@ -63,7 +57,6 @@ class WaveshareRelay(ModbusRelay):
 
     @classmethod
     def problems(cls, wiring: Wiring) -> Iterator[Problem]:
-        yield from super().problems(wiring)
         if wiring.watchdog > 0x7FFF * _TICK:
             yield wiring.problem("watchdog", "The longest timed on is 3276 s.")
 

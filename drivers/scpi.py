@@ -9,18 +9,23 @@ from .replies import NUMBER
 from .roles import LinkError, RefusedError
 from .wiring import Wiring
 
-_NOT_IDENTITY = re.compile(rf'(?i)(?:[:A-Z]+[ =]+)?(?:(?:{NUMBER}|-?INF|NAN|ON|OFF) ?[A-Z°]{{0,4}}(?:[,;].*)?)|.*".*')
+_NOT_IDENTITY = re.compile(
+    rf"(?:{NUMBER} ?[A-Z]{{0,4}}|-?INF|NAN|OFF)(?:[,;].*)?"  # readings
+    r"|[:A-Z]+[ =]+(?:[+-]?(?:\d*\.\d+(?:E[+-]?\d+)?|\d{1,3}) ?[A-Z]{0,3}|ON|OFF)"  # one, after its header
+    r'|.*(?:"|\dE[+-]\d).*',  # an error, or the end of one or of some readings
+    re.IGNORECASE,
+)
 _DEEPEST_QUEUE = 32
 
 
 def is_identity(line: str) -> bool:
-    """Whether a line has a word in it, and is no reading, state or error."""
-    return bool(re.search("[A-Za-z]{3}", line)) and not _NOT_IDENTITY.fullmatch(line)
+    """Whether a line has letters in it, and is no reading, state or error."""
+    return sum(map(str.isalpha, line)) >= 3 and len(line) < 500 and not _NOT_IDENTITY.fullmatch(line)
 
 
 def _identity(reply: str) -> str:
     if not is_identity(reply):
-        raise ValueError("is not an identity")
+        raise ValueError("is not an identity. Check the address and the model")
     return reply
 
 

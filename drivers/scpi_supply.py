@@ -9,11 +9,12 @@ from typing import ClassVar
 from ..config.errors import Problem
 from .described import DescribedDriver, command_problems, value_in
 from .driver import electrical_needs, electrical_problems, electrical_readings
-from .replies import agrees, decimal, on_or_off, whole_number
+from .replies import agrees, decimal, on_or_off, reading_like, whole_number
 from .roles import LinkError, RefusedError
 from .switching import OVER_VOLTAGE, confirm_off
 from .wiring import ELECTRICAL, Wiring
 
+_PLAIN_NUMBER = reading_like(r"([+-]?(?:\d\.\d+[Ee][+-]\d{2,3}|\d+(?:\.\d+)?))")
 _HEADERS = {"voltage": "VOLT", "current": "CURR", "over_voltage": "VOLT:PROT"}
 
 
@@ -158,6 +159,7 @@ class KnownSupply(ScpiSupply):
     reads_back = True
     trips: ClassVar[int]
     """The bits of the questionable status that mean the output is held off."""
+    watchdog_query: ClassVar[str]
 
     @classmethod
     def problems(cls, wiring: Wiring) -> Iterator[Problem]:
@@ -168,6 +170,17 @@ class KnownSupply(ScpiSupply):
     def is_on(self) -> bool:
         # After a trip OUTP? still gives the programmed state.
         return self._is_enabled() and not self._has_tripped()
+
+    def arm_watchdog(self) -> float | None:
+        delay = super().arm_watchdog()
+        if delay is not None and not self.link.query(self.watchdog_query, on_or_off):
+            raise RefusedError(
+                f"{self.link.label}: its watchdog does not arm. Its firmware may be too old to have one."
+            )
+        return delay
+
+    def parse(self, unit: str, reply: str) -> float:
+        return _PLAIN_NUMBER(reply)
 
     def clear_protection(self) -> None:
         if self._has_tripped():

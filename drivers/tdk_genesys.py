@@ -16,16 +16,41 @@ from .wiring import Wiring
 _VALUE = reading_like(r"(-?\d{1,4}\.\d{1,4})")
 
 
+def _chain_address(wiring: Wiring) -> int:
+    return wiring.table.device_id if "device_id" in wiring.table.model_fields_set else 6
+
+
+def _chain_problems(wiring: Wiring, highest: int) -> Iterator[Problem]:
+    if _chain_address(wiring) > highest:
+        yield wiring.problem("device_id", f"Its addresses go from 0 to {highest}.")
+
+
 class TdkGenesys(KnownSupply):
-    keys = ("watchdog",)
+    keys = ("watchdog", "device_id")
     model_pattern = r"LAMBDA, *G"
     baud = 115200
     trips = 1 << 15  # the watchdog; its other protections show in OUTP?
+    watchdog_query = "SYST:COMM:WATCH?"
     standard: Mapping[str, str] = {
         **ScpiSupply.standard,
         "watchdog_on": "SYST:COMM:WATCH:TIM {value};:SYST:COMM:WATCH ON",
         "watchdog_off": "SYST:COMM:WATCH OFF",
     }
+
+    def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
+        super().__init__(link, wiring)
+        if link.address.kind == "serial":
+            # On a serial chain it hears nothing until it is selected.
+            link.marker = Marker((f"INST:NSEL {_chain_address(self.wiring)}", self.identity_query), is_identity)
+
+    @classmethod
+    def problems(cls, wiring: Wiring) -> Iterator[Problem]:
+        yield from super().problems(wiring)
+        yield from _chain_problems(wiring, 31)
+
+    def set_up(self) -> None:
+        # Until this, it queues no errors. Settings are read back as well, in case it restarts.
+        self.link.write("SYST:ERR:ENAB")
 
 
 def _acknowledgement(reply: str) -> str | None:
@@ -41,8 +66,7 @@ class TdkGenesysGen(TextDriver):
 
     def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
         super().__init__(link, wiring)
-        table = self.wiring.table
-        self._select = f"ADR {table.device_id if 'device_id' in table.model_fields_set else 6}"
+        self._select = f"ADR {_chain_address(self.wiring)}"
         link.ending, link.gap = "\r", 0.1
         link.marker = Marker((self._select, "IDN?"), is_identity)
         self._rating: tuple[float, float] | None = None
@@ -50,8 +74,7 @@ class TdkGenesysGen(TextDriver):
     @classmethod
     def problems(cls, wiring: Wiring) -> Iterator[Problem]:
         yield from electrical_problems(wiring)
-        if wiring.table.device_id > 30:
-            yield wiring.problem("device_id", "Its addresses go from 0 to 30.")
+        yield from _chain_problems(wiring, 30)
 
     def connect(self) -> str:
         self._command(self._select)
@@ -73,8 +96,8 @@ class TdkGenesysGen(TextDriver):
         self._command("UVL 0")
         if self.link.query("PV?", reading_like(r"(\d+\.?\d*)")) > volts * 1.01:
             self._command("PV 0")
-        # Its lowest level is about a tenth of its rating, and OVM sets its highest.
-        level = max(volts * OVER_VOLTAGE, 0.1 * most_volts)
+        # The level must be 5 % of the rating above the setting. Its lowest is about 10 %, and OVM sets its highest.
+        level = max(volts * OVER_VOLTAGE, volts + 0.06 * most_volts, 0.1 * most_volts)
         self._command(f"OVP {decimal(round(level, 2))}" if level < most_volts else "OVM")
         self._command(f"PC {decimal(round(min(amps, most_amps), 3))}")
 

@@ -124,11 +124,16 @@ class TextLink:
         self.clear()
         if self.marker is not None:
             self._await(self.marker)
-        elif self._stream:
+        elif self._stream or not self.clears:
             # Any reply shows that the instrument has caught up; what it still owes follows at once.
             self._send(command)
             self._receive(self.timeout + takes)
-            self._wire.discard(QUIET + takes, self.timeout)
+            try:
+                self._wire.discard(QUIET + takes, self.timeout)
+            except TimeoutError:
+                # On a bus, a meter may repeat its last reading for as long as it is asked to talk.
+                if self._stream:
+                    raise
 
     def _await(self, marker: Marker) -> None:
         self._markers_owed += 1

@@ -3,7 +3,7 @@
 import importlib
 import os
 import socket
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import pyvisa
@@ -116,8 +116,13 @@ class _VisaBus(_VisaPort):
         return self._read(4096, timeout)
 
     def clear(self) -> None:
-        with as_os_errors():
-            self._resource.clear()
+        # pyvisa-py cannot clear every kind of resource. The link then finds its step by other means.
+        with as_os_errors(), suppress(NotImplementedError):
+            try:
+                self._resource.clear()
+            except pyvisa.VisaIOError as error:
+                if error.error_code != constants.StatusCode.error_nonsupported_operation:
+                    raise
 
     def poll(self) -> None:
         with as_os_errors():

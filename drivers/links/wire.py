@@ -60,4 +60,4 @@ def cause(error: Exception) -> str:
 
 
 def silence(seconds: float) -> TimeoutError:
-    return TimeoutError(f"no answer came in {seconds:.2g} s. Check its power, cable and address")
+    return TimeoutError(f"no answer came in {seconds:.2g} s. Check its power, cable, address and model")

@@ -1,0 +1,173 @@
+"""For testing a driver, ours or another package's: by its literal bytes, or against a recording."""
+
+import json
+import math
+from collections import deque
+from collections.abc import Generator, Iterable
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..config.errors import InputError
+from ..config.load import load_rig
+from ..config.rig import Rig
+from .catalogue import check_instruments, make_instruments
+from .links.addresses import modbus_address, visa_address
+from .links.text import TextLink
+from .recording import CALLS, FORMAT, plain
+from .roles import LinkError
+
+if TYPE_CHECKING:
+    from .links.modbus import ModbusLink
+
+__all__ = ["expect_exchange", "expect_frames", "replay_recording"]
+
+_LONGEST_LINE = 10_000_000
+
+
+class _Script:
+    """A port that insists on the bytes it expects, and a clock that moves only when it is waited for."""
+
+    def __init__(self, events: Iterable[tuple[str, str]] = ()) -> None:
+        self.events = deque(events)
+        self._time = 0.0
+
+    def now(self) -> float:
+        return self._time
+
+    def sleep(self, seconds: float) -> None:
+        self._time += seconds
+
+    def open(self) -> None:
+        self._fail_if_due("open")
+
+    def write(self, data: bytes) -> None:
+        self._fail_if_due("write")
+        kind, expected = self.events.popleft() if self.events else ("", "")
+        if kind != "write" or data != expected.encode("latin-1"):
+            due = f"{kind} {expected.encode('latin-1')!r}" if kind else "nothing more"
+            raise AssertionError(f"The driver sent {data!r}, but {due} was due.")
+
+    def read(self, timeout: float) -> bytes:
+        self._fail_if_due("read")
+        if self.events and self.events[0][0] == "read":
+            return self.events.popleft()[1].encode("latin-1")
+        self._time += timeout
+        return b""
+
+    def poll(self) -> None:
+        self._fail_if_due("poll")
+
+    def clear(self) -> None:
+        self._fail_if_due("clear")
+
+    def close(self) -> None:
+        self._fail_if_due("close")
+
+    def finish(self) -> None:
+        if self.events:
+            kind, text = self.events[0]
+            raise AssertionError(f"The driver never came to {kind} {text.encode('latin-1')!r}.")
+
+    def _fail_if_due(self, action: str) -> None:
+        if self.events and self.events[0][0] in (f"{action} failed", f"{action} timed out"):
+            kind, text = self.events.popleft()
+            raise (OSError if kind.endswith("failed") else TimeoutError)(text)
+
+
+def _script(exchanges: Iterable[tuple[bytes, bytes | None]]) -> _Script:
+    pairs = ((("write", sent), ("read", reply)) for sent, reply in exchanges)
+    return _Script((kind, data.decode("latin-1")) for pair in pairs for kind, data in pair if data)
+
+
+@contextmanager
+def expect_exchange(
+    *exchanges: tuple[str, str | None], ending: str = "\n", address: str = "GPIB0::1::INSTR"
+) -> Generator[TextLink]:
+    """A link over which exactly these commands must go, each with its reply or None. Nothing is opened.
+
+    >>> from boilrig.drivers.scpi_supply import ScpiSupply
+    >>> with expect_exchange(("OUTP OFF", None), ("OUTP?", "0")) as link:
+    ...     ScpiSupply(link).switch_off()
+    """
+    script = _script(
+        ((sent + ending).encode("latin-1"), None if reply is None else (reply + ending).encode("latin-1"))
+        for sent, reply in exchanges
+    )
+    yield TextLink(script, script, visa_address(address), "instrument")
+    script.finish()
+
+
+@contextmanager
+def expect_frames(*exchanges: tuple[str, str | None], device_id: int = 1, tcp: bool = False) -> Generator["ModbusLink"]:
+    """The same for Modbus, with whole frames in hexadecimal: RTU with its checksum, or TCP with its header."""
+    from .links.modbus import ModbusLine, ModbusLink
+
+    script = _script((bytes.fromhex(sent), bytes.fromhex(reply or "")) for sent, reply in exchanges)
+    address = modbus_address(f"{'tcp' if tcp else 'rtu-over-tcp'}://127.0.0.1")
+    yield ModbusLink(ModbusLine(script, script, address), device_id, "instrument")
+    script.finish()
+
+
+def replay_recording(rig: Rig | str | Path, recording: str | Path) -> int:
+    """Makes each recorded call again, and returns how many there were. Nothing is opened.
+
+    Raises `AssertionError` where a driver now sends other bytes, or makes something else of the same replies.
+    """
+    rig = rig if isinstance(rig, Rig) else load_rig(rig, [check_instruments]).rig
+    script, count = _Script(), 0
+    instruments = make_instruments(rig, script, dict.fromkeys(rig.instruments, script))
+    for count, call in enumerate(_calls(Path(recording)), start=1):
+        place = f"{recording}: line {count + 1}: {call['instrument']}.{call['call']}"
+        if (method := getattr(instruments.get(call["instrument"]), call["call"], None)) is None:
+            raise InputError(f"{place}: the rig has no such instrument. Give the rig file that made the recording.")
+        script.events = deque((kind, text) for kind, text in call["wire"])
+        try:
+            try:
+                outcome = plain(method(*call["args"], **call.get("named", {})))
+            except LinkError as error:
+                outcome = error
+            script.finish()
+        except AssertionError as error:
+            raise AssertionError(f"{place}: {error}") from None
+        if not (isinstance(outcome, LinkError) if "error" in call else _same(outcome, call.get("result"))):
+            raise AssertionError(
+                f"{place}: gave {outcome!r}, but {call.get('error', call.get('result'))!r} was recorded."
+            )
+    return count
+
+
+def _same(one: Any, other: Any) -> bool:
+    if type(one) is type(other) is list:
+        return len(one) == len(other) and all(map(_same, one, other))
+    return math.isclose(one, other, rel_tol=1e-12) if type(one) is type(other) is float else one == other
+
+
+def _calls(path: Path) -> Generator[dict[str, Any]]:
+    try:
+        with path.open("rb") as file:
+            if _entry(file.readline(1000)) != FORMAT:
+                raise InputError(f"{path}: is not a recording of wire traffic that this boilrig can read.")
+            for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), start=2):
+                if _is_call(call := _entry(line)):
+                    yield call
+                elif line.endswith(b"\n") or len(line) == _LONGEST_LINE:  # a last line may have been cut by a kill
+                    raise InputError(f"{path}: line {number} is damaged. Remove it and the lines after it.")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def _entry(line: bytes) -> Any:
+    try:
+        return json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+
+
+def _is_call(entry: Any) -> bool:
+    try:
+        wire = [(kind + text).encode("latin-1") for kind, text in entry["wire"]]
+        named = isinstance(entry["instrument"], str) and entry["call"] in CALLS
+        return named and isinstance(entry["args"], list) and all(wire)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return False
