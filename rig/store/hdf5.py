@@ -118,8 +118,8 @@ def writing(run: Path, *, replace: bool) -> Generator[tuple[Any, Callable[[], No
     draft = disk.draft_path(run)
     try:
         with _ForgivingFile(draft) as target:
-            # The format of HDF5 1.8 has checksums on its own structures, and old readers open it.
-            with h5py.File(target, "w", libver=("v108", "v108"), rdcc_nbytes=0) as file:
+            # Before HDF5 1.10 the index of a column had no checksum: a damaged one crashes, or reads as zeros.
+            with h5py.File(target, "w", libver=("v110", "v110"), rdcc_nbytes=0) as file:
                 yield file, target.check
             target.check()
             disk.sync(target.fileno())

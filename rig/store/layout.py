@@ -49,9 +49,10 @@ class _Column:
         while name in ("", ".") or name in self._group:
             name += "_"
         chunk = min(max(len(block), 1), BLOCK)
-        # Strings cannot have HDF5's checksum, but gzip brings one of its own.
-        checksum = {"compression": "gzip"} if self._kind is str else {"fletcher32": True}
-        self._dataset = self._group.create_dataset(name, data=block, chunks=(chunk,), maxshape=(None,), **checksum)
+        # Gzip at level 0 is here for its checksum. HDF5's own does not take strings, and passes a block of zeros.
+        self._dataset = self._group.create_dataset(
+            name, data=block, chunks=(chunk,), maxshape=(None,), compression="gzip", compression_opts=0
+        )
         if self._unit is not None:
             self._dataset.attrs["unit"] = _storable(self._unit)
         if name != self._name:

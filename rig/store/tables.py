@@ -136,7 +136,7 @@ def read_tables(path: Path) -> Tables:
         events, shares = _table(file["events"], most), _table(file["budget"], most)
         budgets: list[Budget] = [{} for _ in range(len(point_time))]
         for row, column, source, u in _zipped(shares, "point", "column", "source", "u"):
-            budgets[row].setdefault(column, {})[source] = u
+            budgets[int(row)].setdefault(column, {})[source] = u
         return Tables(
             path=path.absolute(),
             header=header,

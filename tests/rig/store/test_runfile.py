@@ -1,6 +1,8 @@
+import contextlib
 import dataclasses
 import json
 import os
+import random
 import subprocess
 import sys
 
@@ -129,7 +131,7 @@ FULL = """
 import resource, sys
 from boilrig.config.errors import BoilrigError
 from boilrig.rig.store.runfile import build_run_file
-for room in (0, 1000, 5000, 40_000, 90_000):
+for room in (0, 1000, 5000, 20_000, 50_000):
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
     try:
         build_run_file(sys.argv[1])
@@ -159,6 +161,14 @@ def flip_a_reading(run):
     run.write_bytes(data)
 
 
+def blank_a_column(run):
+    with run.open("rb") as source, h5py.File(source) as file:
+        chunk = file["scans/raw/wall"].id.get_chunk_info(0)
+    with run.open("r+b") as file:
+        file.seek(chunk.byte_offset)
+        file.write(bytes(chunk.size))
+
+
 def blank_the_words(run):
     data = bytearray(run.read_bytes())
     at = data.index(b"GCOL") + 16
@@ -175,6 +185,7 @@ def blank_the_words(run):
         (lambda run: run.write_bytes(b"time,wall\n" * 99), "not an HDF5 file"),
         (lambda run: os.truncate(run, 20_000), "damaged"),
         (flip_a_reading, "damaged"),
+        (blank_a_column, "damaged"),
         (blank_the_words, "damaged"),
         (lambda run: edit(run, lambda file: file.attrs.pop("format")), "no boilrig run file"),
         (lambda run: edit(run, lambda file: file.attrs.modify("format_version", 2)), "Upgrade boilrig"),
@@ -188,3 +199,13 @@ def test_a_file_that_cannot_be_read_gives_a_message(run, spoil, message):
     spoil(run)
     with pytest.raises(InputError, match=message):
         open_run(run).raw.sum()
+
+
+def test_damage_anywhere_gives_the_same_readings_or_a_message(run):
+    build(run, stream(8))
+    whole, raw, chance = run.read_bytes(), open_run(run).raw, random.Random(0)
+    used = [at for at, byte in enumerate(whole) if byte]
+    for at in chance.sample(used, 40):
+        run.write_bytes(whole[:at] + chance.choice([bytes(4), b"\xff" * 4]) + whole[at + 4 :])
+        with contextlib.suppress(InputError):
+            np.testing.assert_array_equal(open_run(run).raw, raw)
