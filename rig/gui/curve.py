@@ -4,20 +4,26 @@ import html
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter
+from numpy.typing import NDArray
+from PyQt6.QtCore import QPoint, QPointF, QSize, Qt
+from PyQt6.QtGui import QColor, QImage
+from PyQt6.QtWidgets import QWidget
 
 from ...analysis.arrays import Floats
 from ...config.errors import InputError
 from ..records import Point
+from .parts import column, markup
 from .plotting import DASHED, DOTTED, SOLID, dress_plot, limits, new_plot, new_view, pen, pg, position
 from .references import References
 from .story import Story, number
 from .theme import Theme
+
+Bools = NDArray[np.bool_]
 
 PICTURE_SCALE = 3
 _FLUX = ("heat_flux_W_m2", 1e-3, "Heat flux q″", "kW/m²")
@@ -49,12 +55,17 @@ class CurvePlot:
         self.items: dict[str, Any] = {}
         self._picked, self._pointed = picked, pointed
         self._zoomed = False
+        self._pen = pen
         self._fitted: list[Floats] = []
         self.plot = new_plot()
         self.view = new_view(self.plot)
         self.view.setAntialiasing(True)
-        self._legend = pg.LegendItem(offset=(8, 6), verSpacing=-7, labelTextSize="8pt")
-        self._legend.setParentItem(self.plot.vb)
+        self.title, self.key = markup(), markup()
+        self.title.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.sheet = QWidget()
+        """All that a saved picture shows. The key lies under the plot, where it can hide no point."""
+        self.sheet.setLayout(column(self.title, self.view, self.key, grow=self.view))
+        self._entries: list[str] = []
         self._present = pg.ScatterPlotItem(size=17, symbol="o", brush=None, useCache=False)
         self.plot.vb.sigRangeChangedManually.connect(self._note_zoom)
         self.view.scene().sigMouseMoved.connect(self._read_out)
@@ -73,11 +84,8 @@ class CurvePlot:
     def redraw(self) -> None:
         theme = self.theme
         self.plot.clear()
-        self._legend.clear()
-        self.items = {}
+        self.items, self._entries = {}, []
         self.view.setBackground(theme.panel)
-        self._legend.setLabelTextColor(theme.text)
-        self._legend.setBrush(QColor(f"#c0{theme.panel[1:]}"))
         x_title, y_title = (f"{title}, {unit}" for _, _, title, unit in self._axes)
         dress_plot(self.plot, theme, y_title, x_title)
         for side in ("left", "bottom"):
@@ -86,14 +94,16 @@ class CurvePlot:
         for index, run in enumerate(self.earlier):
             colour = theme.others[-1 - index % len(theme.others)]
             x, y = self._positions(run.points)
-            style = {"symbol": "sdph"[index % 4], "symbolSize": 7, "symbolPen": pen(colour), "symbolBrush": None}
-            self._add(
-                f"earlier {index}", pg.PlotDataItem(x, y, pen=pen(colour, 0.6), connect="finite", **style), run.name
-            )
+            style = {"symbol": "sdo"[index % 3], "symbolSize": 7, "symbolPen": self._pen(colour), "symbolBrush": None}
+            self._add(f"earlier {index}", pg.PlotDataItem(x, y, pen=self._pen(colour, 0.6), connect="finite", **style))
+            self._name("□◇○"[index % 3], colour, run.name)
+        self._present.setPen(self._pen(theme.text, 2))
+        self._add("present", self._present, 5)
+        if self.story and not self.story.is_over:
+            self._name("◯", theme.text, "now")
         self._draw_references()
-        self._present.setPen(pen(theme.text, 2))
-        self._add("present", self._present, "now" if self.story and not self.story.is_over else None, 5)
         self._entitle()
+        self.key.setText(f'<span style="font-size: 11px">{" &nbsp;&nbsp; ".join(self._entries)}</span>')
         self._fitted = []
         self.show_present()
 
@@ -113,23 +123,25 @@ class CurvePlot:
             self._frame(np.array([x[0], y[0]]) if now[0] > 0.1 and now[1] > 100 else np.full(2, np.nan))
 
     def save(self, path: Path) -> None:
-        size = self.view.size() * PICTURE_SCALE
-        image = QImage(size, QImage.Format.Format_RGB32)
+        image = QImage((self.sheet.size() + QSize(24, 24)) * PICTURE_SCALE, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(PICTURE_SCALE)
         image.fill(QColor(self.theme.panel))
-        painter = QPainter(image)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self.view.scene().render(painter, QRectF(self.view.rect()), QRectF(self.view.rect()))
-        painter.end()
+        self._pen = partial(pen, density=PICTURE_SCALE)
+        self.redraw()
+        self.sheet.render(image, QPoint(12, 12), flags=QWidget.RenderFlag.DrawChildren)
+        self._pen = pen
+        self.redraw()
         if not image.save(str(path)):
             raise InputError(f"{path}: the picture cannot be written. End its name in .png, in a folder of yours.")
 
-    def _add(self, key: str, item: Any, legend: str | None = None, height: int = 0) -> None:
+    def _add(self, key: str, item: Any, height: int = 0) -> None:
         item.setZValue(height)
         self.plot.addItem(item, ignoreBounds=True)
         self.items[key] = item
-        if legend:
-            self._legend.addItem(item, html.escape(legend))
+
+    def _name(self, sign: str, colour: str, text: str) -> None:
+        words = html.escape(text[:80]).replace(" ", "&nbsp;")
+        self._entries.append(f'<nobr><span style="color: {colour}">{sign}</span>&nbsp;{words}</nobr>')
 
     def _values(self, points: Sequence[Point], prefix: str = "") -> list[Floats]:
         return [np.array([number(point, prefix + key) for point in points]) * scale for key, scale, _, _ in self._axes]
@@ -145,24 +157,35 @@ class CurvePlot:
         self.left_off = int((~drawn).sum())
         down = np.array([point.values.get("direction") == "down" for point in points], bool)
         trusted = np.array([point.values.get("status") in _TRUSTED for point in points], bool)
-        for name, colour, symbol, branch in (("up", self.theme.up, "t1", ~down), ("down", self.theme.down, "t", down)):
-            if not (rows := np.flatnonzero(drawn & branch)).size:
-                continue
-            self._draw_error_bars(name, [points[row] for row in rows], colour)
-            joined = np.append(np.diff(np.cumsum(~branch)[rows]) == 0, False)  # one line for each sweep
-            self._add(
-                f"{name} line",
-                pg.PlotCurveItem(x[rows], y[rows], connect=joined, pen=pen(colour, 1.2), antialias=True),
-                None,
-                2,
-            )
-            for fill, kept, key in ((colour, trusted, name), (self.theme.panel, ~trusted, f"{name}, not steady")):
-                if (chosen := rows[kept[rows]]).size:
-                    style = {"symbol": symbol, "size": 10, "pen": pen(colour, 1.2), "brush": fill, "useCache": False}
-                    self._add(key, pg.ScatterPlotItem(x[chosen], y[chosen], **style), f"going {key}", 3)
+        self._draw_branch("up", self.theme.up, points, drawn & ~down, trusted)
+        self._draw_branch("down", self.theme.down, points, drawn & down, trusted)
         if self.selected is not None and self.selected < len(points) and drawn[self.selected]:
             at = [x[self.selected]], [y[self.selected]]
-            self._add("selected", pg.ScatterPlotItem(*at, symbol="s", size=20, pen=pen(self.theme.text), brush=None))
+            self._add(
+                "selected", pg.ScatterPlotItem(*at, symbol="s", size=20, pen=self._pen(self.theme.text), brush=None)
+            )
+
+    def _draw_branch(self, name: str, colour: str, points: Sequence[Point], branch: Bools, trusted: Bools) -> None:
+        if not (rows := np.flatnonzero(branch)).size:
+            return
+        x, y = self._positions(points)
+        self._draw_error_bars(name, [points[int(row)] for row in rows], colour)
+        kept = np.array([point.values.get("status") != "excluded" for point in points], bool)
+        if (line := rows[kept[rows]]).size:
+            others = np.cumsum(~branch & ~np.isnan(x))[line]  # one line for each sweep
+            joined = np.append(np.diff(others) == 0, False)
+            self._add(
+                f"{name} line",
+                pg.PlotCurveItem(x[line], y[line], connect=joined, pen=self._pen(colour, 1.2), antialias=True),
+                2,
+            )
+        symbol, signs = ("t1", "▲△") if name == "up" else ("t", "▼▽")
+        kinds = ((colour, trusted, name), (self.theme.panel, ~trusted, f"{name}, not steady or excluded"))
+        for sign, (fill, kind, key) in zip(signs, kinds, strict=True):
+            if (chosen := rows[kind[rows]]).size:
+                style = {"symbol": symbol, "size": 10, "pen": self._pen(colour, 1.2), "brush": fill, "useCache": False}
+                self._add(key, pg.ScatterPlotItem(x[chosen], y[chosen], **style), 3)
+                self._name(sign, colour, f"going {key}")
 
     def _draw_error_bars(self, branch: str, points: Sequence[Point], colour: str) -> None:
         ends: list[Floats] = []
@@ -171,7 +194,7 @@ class CurvePlot:
             below = np.nan_to_num(middle - position(value - reach, self.log), nan=10.0)  # through zero: off the plot
             ends += [middle, below, position(value + reach, self.log) - middle]
         bars = dict(zip(("x", "left", "right", "y", "bottom", "top"), ends, strict=True))
-        self._add(f"{branch} bars", pg.ErrorBarItem(**bars, pen=pen(colour, 1.2)), None, 1)
+        self._add(f"{branch} bars", pg.ErrorBarItem(**bars, pen=self._pen(colour, 1.2)), 1)
 
     def _draw_references(self) -> None:
         chosen = [curve for curve in self.references.curves if curve.name in self.shown]
@@ -179,17 +202,18 @@ class CurvePlot:
             colour = self.theme.others[index % len(self.theme.others)]
             x, y = self.place(curve.superheat, curve.heat_flux)
             inside = curve.in_range.astype(bool)
-            outside = pg.PlotCurveItem(x, y, connect="finite", pen=pen(colour, 1.2, DOTTED), antialias=True)
+            outside = pg.PlotCurveItem(x, y, connect="finite", pen=self._pen(colour, 1.2, DOTTED), antialias=True)
             within = pg.PlotCurveItem(
-                np.where(inside, x, np.nan), y, connect="finite", pen=pen(colour, 1.2, SOLID), antialias=True
+                np.where(inside, x, np.nan), y, connect="finite", pen=self._pen(colour, 1.2, SOLID), antialias=True
             )
-            self._add(f"{curve.name} outside", outside, None if inside.any() else f"{curve.label}, out of range", -2)
-            self._add(curve.name, within, curve.label if inside.any() else None, -1)
+            self._add(f"{curve.name} outside", outside, -2)
+            self._add(curve.name, within, -1)
+            self._name("━━" if inside.any() else "┅┅", colour, curve.label + ("" if inside.any() else ", out of range"))
         if (peak := self.references.peak_flux) > 0:
-            style = pen(self.theme.bad, 1.2, DASHED)
+            style = self._pen(self.theme.bad, 1.2, DASHED)
             at = float(position(peak / 1e3, self.log))
             self._add("peak", pg.InfiniteLine(at, angle=90 if self.of_htc else 0, pen=style))
-            self._legend.addItem(pg.PlotCurveItem(pen=style), f"predicted peak flux, {peak / 1e3:.4g} kW/m²")
+            self._name("╍╍", self.theme.bad, f"predicted peak flux, {peak / 1e3:.4g} kW/m²")
 
     def _entitle(self) -> None:
         story, theme = self.story, self.theme
@@ -199,8 +223,7 @@ class CurvePlot:
         if self.left_off:
             why = "zero, negative or missing" if self.log else "missing"
             words.append(f'<span style="color: {theme.bad}">{self.left_off} not drawn ({why})</span>')
-        self.plot.setTitle(" · ".join(words) or " ", color=theme.text, size="10pt")
-        self.plot.titleLabel.setMinimumWidth(0)
+        self.title.setText(f"<span>{' · '.join(words)}</span>")
 
     def _frame(self, present: Floats) -> None:
         """Fits the axes to the points and the plan. The present point only ever widens them, so they keep still."""

@@ -43,7 +43,7 @@ class CurvePanel(Card):
         self._add_entry(self.earlier, "Remove them all", self._forget_earlier)
         save = button("Save…", self._choose_picture, "Save the plot as a picture")
         tools = row(self.htc, self.linear, *menus, None, save)
-        self.hold(column(tools, self.curve.view, self.readout, grow=self.curve.view))
+        self.hold(column(tools, self.curve.sheet, self.readout, grow=self.curve.sheet))
 
     def show_story(self, story: Story) -> None:
         self._errands.finish()

@@ -77,7 +77,8 @@ class Feed:
     def __init__(self, run: Path) -> None:
         self.run = run
         self._deliveries: queue.Queue[_Delivery] = queue.Queue(maxsize=4)
-        self._last = _Delivery([], Presence(), None)
+        self._live = True  # until it is known not to be, so that Stop works from the first frame
+        self._last = _Delivery([], Presence(self._live), None)
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._work, name="feed", daemon=True)
 
@@ -109,7 +110,7 @@ class Feed:
             try:
                 delivery = self._read()
             except Exception as error:
-                delivery = _Delivery([], Presence(live=True, caught_up=True, error=describe(error)), None)
+                delivery = _Delivery([], Presence(self._live, caught_up=True, error=describe(error)), None)
             while not self._closed.is_set():
                 try:
                     self._deliveries.put(delivery, timeout=PERIOD)
@@ -130,7 +131,7 @@ class LiveFeed(Feed):
         self._behind_for = 0
 
     def _read(self) -> _Delivery:
-        live = is_live(self.run)  # asked first: whatever a dead controller wrote is then in this poll
+        self._live = live = is_live(self.run)  # asked first: all that a dead controller wrote is then in this poll
         records = self._follower.poll(RECORDS_AT_ONCE)
         at_end = len(records) < RECORDS_AT_ONCE
         if any(isinstance(r, Scan | Header) or (isinstance(r, Event) and r.kind == "break") for r in records):
@@ -181,8 +182,10 @@ class _Recording:
         self._times = np.fmax.accumulate(tables.scan_columns("time")[:, 0])
         moments = [*self._times[:1], *self._times[-1:], *(one.time for one in self._told)]
         self.span = float(min(moments, default=0.0)), float(max(moments, default=0.0))
-        self._block_at, self._block = -1, Scans(np.empty(0), np.empty(0))
-        self._scan = self._next_told = 0
+        self._block_at: int = -1
+        self._block = Scans(np.empty(0), np.empty(0))
+        self._scan: int = 0
+        self._next_told = 0
 
     @property
     def is_finished(self) -> bool:

@@ -10,8 +10,10 @@ from .story import Story
 Tone = Literal["unknown", "on", "off", "tripped", "alarm"]
 
 STALE_AFTER = 10.0
-"""Seconds without a scan, or three of the rig's intervals if that is longer."""
+"""Seconds without a scan, or three times the scans' usual spacing if that is longer."""
 STARTING_UP = 60.0
+LAST_MOMENTS = 5.0
+"""A warning this near the end of a run is taken to be its cause."""
 MAY_BE_ON = "HEATER MAY BE ON"
 BY_HAND = "Switch the supply off by hand."
 
@@ -44,20 +46,18 @@ def headline(story: Story | None, presence: Presence, run_name: str = "RUN.h5") 
         )
     heater, trip = story.last.get("heater"), story.last.get("trip")
     cause = f"{trip.text} {trip.data.get('advice', '')}".strip() if trip else ""
-    if story.header.origin.get("command") == "import":
-        return Headline("unknown", "IMPORTED LOG", "Other software recorded this. No heater was under control.")
+    if heater is None and "state" not in story.last and story.header.origin.get("command") != "run":
+        return Headline("unknown", "RECORDED LOG", "No heater was under boilrig's control, so none is reported on.")
     if heater and heater.data.get("on") is None:
         return Headline("alarm", MAY_BE_ON, f"{heater.text} {cause}".strip())
     if heater and story.is_switched_off:
         return _after_the_end(story, heater.text, cause, run_name)
-    if story.is_over and "state" not in story.last and heater is None:
-        return Headline("unknown", "RECORDED RUN", "This record says nothing about the heater.")
     if story.is_over:
         return Headline("alarm", MAY_BE_ON, f"The run ended without confirming off. {BY_HAND} {cause}".strip())
     if not presence.live:
         then = f'Then use: boilrig recover "{run_name}", or run the rig again with --resume.'
         return Headline("alarm", MAY_BE_ON, f"No controller is running, and off was not confirmed. {BY_HAND} {then}")
-    interval = story.rig.steady.interval if story.rig else 0.0
+    interval = max(story.rig.steady.interval if story.rig else 0.0, min(story.scan_spacing, STARTING_UP))
     starting = heater is None and not story.scans_since_heater
     if presence.silent_for > max(STARTING_UP if starting else STALE_AFTER, 3 * interval):
         silence = f"No scan has come for {presence.silent_for:.0f} s, so the figures below are old."
@@ -75,13 +75,16 @@ def _after_the_end(story: Story, confirmation: str, cause: str, run_name: str) -
         return Headline("off", "HEATER OFF", f"The run is complete. {confirmation} {found}".strip())
     if cause:
         return Headline("tripped", "TRIPPED · HEATER OFF", f"{cause} {resume} --acknowledge")
-    how = "was stopped" if status == "stopped" else "has ended"
-    return Headline("off", "HEATER OFF", f"The run {how}. {confirmation} {resume}")
+    warning = story.last.get("warning")
+    why = f"{warning.text} " if warning and story.time - warning.time < LAST_MOMENTS else ""
+    if status is None:
+        return Headline("tripped", "CUT SHORT · HEATER OFF", f"{why}{confirmation} {resume}")
+    return Headline("off", "HEATER OFF", f"The run was stopped. {why}{confirmation} {resume}")
 
 
 def _during_the_run(story: Story, on: bool) -> Headline:
     phase = next((text for state, text in DESCRIPTIONS.items() if state == story.state), "Starting")
-    remarks = [story.last["state"].text if "state" in story.last else f"{phase}."]
+    remarks = [story.last["state"].text.replace("m^2", "m²") if "state" in story.last else f"{phase}."]
     if "auxiliary" in story.last:
         remarks.append(f"The pool's heaters are {'on' if story.last['auxiliary'].data.get('on') else 'off'}.")
     if story.failed:

@@ -60,8 +60,8 @@ class History:
             used = used[_between(self._bin_times[used], start, end)]
             times, low, high = (
                 self._bin_times[used],
-                self._low[np.ix_(used, columns)],
-                self._high[np.ix_(used, columns)],
+                self._low[used[:, None], columns],
+                self._high[used[:, None], columns],
             )
         # Spans that are a power of two long stay put as the run grows, so the line does not shimmer.
         width = 2.0 ** np.ceil(np.log2(max((times[-1] - times[0]) / (most / 2), 1e-6)))

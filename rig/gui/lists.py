@@ -13,8 +13,6 @@ from .parts import tip
 from .story import FIRST_CHANNEL, LOG_LENGTH, ChannelLabel, Story, clock_time, figure
 from .theme import Theme
 
-RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-
 
 class Table(QTreeWidget):
     def __init__(self, *headings: str) -> None:

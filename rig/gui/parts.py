@@ -1,4 +1,4 @@
-"""Small widgets that every panel is built from. Text in them is never taken for markup."""
+"""Small widgets that every panel is built from. Users' text in them is never taken for markup."""
 
 import html
 from collections.abc import Callable
@@ -29,6 +29,15 @@ def label(text: str = "", style: str = "", *, yielding: bool = False) -> QLabel:
     made.setObjectName(style)
     if yielding:
         made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return made
+
+
+def markup() -> QLabel:
+    """The exception: a label for the keys of plots. Whoever fills it escapes the user's words."""
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.RichText)
+    made.setWordWrap(True)
+    made.setMinimumWidth(10)
     return made
 
 

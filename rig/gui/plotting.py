@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QGuiApplication
 
 from ...analysis.arrays import Floats
 from .theme import Theme
@@ -19,7 +20,7 @@ from .theme import Theme
 pg: Any = import_module("pyqtgraph")
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
-_TIME_STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+_TIME_STEPS = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 
 
 def position(values: ArrayLike, log: bool) -> Floats:
@@ -30,8 +31,12 @@ def position(values: ArrayLike, log: bool) -> Floats:
     return np.where(np.isfinite(placed), placed, np.nan)
 
 
-def pen(colour: str, width: float = 1.0, style: Qt.PenStyle = SOLID) -> Any:
-    return pg.mkPen(colour, width=width, style=style)
+def pen(colour: str, width: float = 1.0, style: Qt.PenStyle = SOLID, density: float | None = None) -> Any:
+    """Qt counts a plot's lines in the device's own pixels, which would leave hairlines on a dense screen."""
+    if density is None:
+        screen = QGuiApplication.primaryScreen()
+        density = screen.devicePixelRatio() if screen else 1.0
+    return pg.mkPen(colour, width=width * density, style=style)
 
 
 class Axis(pg.AxisItem):
@@ -51,16 +56,16 @@ class Axis(pg.AxisItem):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not (high > low and math.isfinite(high - low)):
             return []
-        room = max(size / (70 if self.orientation == "bottom" else 30), 2)
+        room = max(size / (50 if self.orientation == "bottom" else 18), 2)
         if self.kind != "log":
             step = _round_step((high - low) / room)
             if self.kind == "time":
-                step = next((step for step in _TIME_STEPS if step >= (high - low) / room), step)
+                step = next((step for step in _TIME_STEPS if step >= 1.15 * (high - low) / room), step)
             return [(step, _multiples(step, low, high))]
         low, high = max(low, -30), min(high, 30)
         if high - low < 0.7:
             return [(1, np.log10(_multiples(_round_step((10**high - 10**low) / room), 10**low, 10**high)).tolist())]
-        named = (1, 2, 5) if (high - low) * 2 < room else (1,)
+        named = (1, 2, 5) if (high - low) * 3.3 < room else (1,)
         ticks = [
             (digit, decade + math.log10(digit))
             for decade in range(int(low) - 1, int(high) + 1)
@@ -73,10 +78,15 @@ class Axis(pg.AxisItem):
 
     def tickStrings(self, values: Sequence[float], _scale: float, spacing: float) -> list[str]:
         if self.kind == "time":
-            ends = [f":{int(at) % 60:02d}" if spacing < 60 else "" for at in values]
-            minutes = (int(at) // 60 for at in values)
-            return [f"{m // 60}:{m % 60:02d}{end}" if m >= 0 else "" for m, end in zip(minutes, ends, strict=True)]
+            return [_time_label(int(at), spacing) if at >= 0 else "" for at in values]
         return [f"{10**at if self.kind == 'log' else at:z.6g}" for at in values]
+
+
+def _time_label(seconds: int, spacing: float) -> str:
+    hours, minutes = seconds // 3600, seconds // 60 % 60
+    if spacing < 60:
+        return f"{hours}:{minutes:02d}:{seconds % 60:02d}" if hours or minutes > 3 else f"{seconds} s"
+    return f"{hours} h {minutes:02d}" if hours else f"{minutes} min"
 
 
 def _round_step(least: float) -> float:

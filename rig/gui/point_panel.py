@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PyQt6.QtWidgets import QTreeWidgetItem, QWidget
+from PyQt6.QtWidgets import QHeaderView, QTreeWidgetItem, QWidget
 
 from ..records import Point
 from .lists import Table
@@ -27,13 +27,17 @@ class PointPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.heading = label(yielding=True)
-        self._plot = new_plot()
+        self._plot = new_plot("time")
         self._plot.setMouseEnabled(False, False)
         self._view = new_view(self._plot)
-        self._view.setFixedHeight(120)
-        self.table = Table("", "Value", "Standard u")
+        self._view.setFixedHeight(100)
+        self.table = Table("", "Value", "u")
         self.table.setRootIsDecorated(True)
         self.table.setIndentation(12)
+        if (header := self.table.header()) is not None:
+            header.setStretchLastSection(False)
+            for place in (1, 2):
+                header.setSectionResizeMode(place, QHeaderView.ResizeMode.ResizeToContents)
         self.setLayout(column(self.heading, self._view, self.table, grow=self.table))
         self._shown: object = None
 
@@ -46,7 +50,7 @@ class PointPanel(QWidget):
         self.table.clear()
         self._plot.clear()
         self._view.setBackground(theme.panel)
-        dress_plot(self._plot, theme, "ΔT, K", "Minutes into the step")
+        dress_plot(self._plot, theme, "ΔT, K")
         if row < 0:
             self.heading.setText("There is no point yet.")
             return
@@ -61,12 +65,12 @@ class PointPanel(QWidget):
 
     def _draw(self, point: Point, approach: Approach, theme: Theme) -> None:
         start, taken = np.nan_to_num(number(point, "start_s")), approach.taken
-        minutes, averaged = (approach.times - start) / 60, taken.values[:, COLUMN["superheat_K"]]
-        self._plot.addItem(pg.PlotCurveItem(minutes, approach.superheat, connect="finite", pen=pen(theme.faint)))
+        seconds, averaged = approach.times - start, taken.values[:, COLUMN["superheat_K"]]
+        self._plot.addItem(pg.PlotCurveItem(seconds, approach.superheat, connect="finite", pen=pen(theme.faint)))
         known = np.isfinite(averaged)
-        at = (taken.times - start) / 60
+        at = taken.times - start
         self._plot.addItem(pg.ScatterPlotItem(at[known], averaged[known], size=5, pen=None, brush=theme.up))
-        along = limits([0, *minutes, *at], 0.1), limits([*approach.superheat, *averaged], 0.05)
+        along = limits([0, *seconds, *at], 10), limits([*approach.superheat, *averaged], 0.05)
         self._plot.setRange(xRange=along[0], yRange=along[1], padding=0)
 
     def _list_budget(self, point: Point) -> None:
@@ -79,7 +83,7 @@ class PointPanel(QWidget):
             variance = sum(u * u for u in sources.values())
             for source, u in sorted(sources.items(), key=lambda part: -abs(part[1])):
                 share = figure(100 * u * u / variance if variance else math.nan, ".0f", "% of u²")
-                QTreeWidgetItem(quantity, [source, share, figure(abs(u) * scale, ".2g")])
+                QTreeWidgetItem(quantity, [source.replace("_", " "), share, figure(abs(u) * scale, f".{places}f")])
             quantity.setExpanded(key == "superheat_K")
 
     def _list_scans(self, story: Story, point: Point, approach: Approach) -> None:

@@ -54,13 +54,11 @@ class References:
 
 
 def conditions_of(story: Story) -> Conditions | None:
-    """Those of the latest point or, before there is one, of the latest scan."""
-    if story.points:
-        pressure, saturation, pool = (
-            number(story.points[-1], key) for key in ("pressure_Pa", "saturation_C", "pool_C")
-        )
-    else:
-        pressure, saturation, pool = math.nan, story.now("saturation_C"), math.nan
+    """Those of the latest point or, failing that, of the latest scan."""
+    keys = ("pressure_Pa", "saturation_C", "pool_C")
+    pressure, saturation, pool = (number(story.points[-1], key) if story.points else math.nan for key in keys)
+    if math.isnan(saturation):
+        saturation = story.now("saturation_C")
     if story.rig is None or (math.isnan(pressure) and math.isnan(saturation)):
         return None
     held_below = story.rig.pool.temperature is not None or saturation - pool > 1

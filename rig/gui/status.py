@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QWidget
@@ -91,7 +92,7 @@ def _figures(story: Story) -> dict[str, tuple[str, str]]:
     def now(column: str) -> float:
         return math.nan if story.is_over else story.now(column)
 
-    where = story.last["state"].data if "state" in story.last else {}
+    where: Mapping[str, Any] = story.last["state"].data if "state" in story.last else {}
     phase = {**DESCRIPTIONS, **_PHASES}.get(story.state, "–")
     step = f"step {where['step']} of {where.get('steps')}" if where.get("step") else ""
     if step and where.get("direction"):
@@ -100,7 +101,9 @@ def _figures(story: Story) -> dict[str, tuple[str, str]]:
     htc = flux / superheat if superheat > 0.05 and now("setpoint_W") != 0 else math.nan
     tolerance = f" of {story.rig.steady.tolerance:g} K" if story.rig else " K"
     bound = now("bound_K")
-    steady_in = "now" if story.state == "read" else _duration(now("steady_in_s"))
+    steady_in = (
+        "now" if story.state == "read" else "a moment" if now("steady_in_s") < 1 else _duration(now("steady_in_s"))
+    )
     return {
         "Phase": (phase, step or f"{len(story.points)} points"),
         "Power": (
@@ -110,7 +113,14 @@ def _figures(story: Story) -> dict[str, tuple[str, str]]:
         "Heat flux": (figure(flux, _digits(flux), "kW/m²"), f"h {figure(htc, '.2f', 'kW/(m² K)')}"),
         "Superheat": (figure(superheat, ".2f", "K"), f"wall {figure(now('wall_C'), '.2f', '°C')}"),
         "Pool": (figure(now("pool_C"), ".2f", "°C"), f"saturation {figure(now('saturation_C'), '.2f', '°C')}"),
-        "Steady in": (steady_in, f"drift ≤ {bound:.2g}{tolerance}" if math.isfinite(bound) else "drift –"),
+        "Steady in": (
+            steady_in,
+            f"drift ≤ {bound:.2g}{tolerance}"
+            if math.isfinite(bound)
+            else "drift not yet bounded"
+            if bound == math.inf
+            else "drift –",
+        ),
         "Time left": (_duration(now("run_left_s")), f"{clock_time(story.time)} elapsed"),
     }
 

@@ -99,6 +99,12 @@ class Story:
         return float(self.latest[COLUMN[column]])
 
     @property
+    def scan_spacing(self) -> float:
+        """The usual time from one of the latest scans to the next."""
+        times = self.history.latest(8)[0]
+        return float(np.median(np.diff(times))) if len(times) > 3 else 0.0
+
+    @property
     def state(self) -> str:
         return str(self.last["state"].data.get("state", "")) if "state" in self.last else ""
 
@@ -146,14 +152,11 @@ class Story:
         times, values = self.history.latest(max(back, 0))
         count = max(count - (back - len(times)), 0)
         rows = np.arange(len(times))[: count : max(math.ceil(count / SCANS_OF_A_POINT), 1)]
-        start = number(point, "start_s")
-        trace = self.history.trace([COLUMN["superheat_K"]], start, point.time, 300) if start <= point.time else None
-        since = trace[0] >= start if trace else None
-        return Approach(
-            trace[0][since] if trace else np.empty(0),
-            trace[1][since, 0] if trace else np.empty(0),
-            Scans(times[rows], values[rows]),
-        )
+        taken, start = Scans(times[rows], values[rows]), number(point, "start_s")
+        if not start <= point.time:
+            return Approach(np.empty(0), np.empty(0), taken)
+        times, superheat = self.history.trace([COLUMN["superheat_K"]], start, point.time, 300)
+        return Approach(times[times >= start], superheat[times >= start, 0], taken)
 
 
 def number(point: Point, column: str) -> float:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from PyQt6.QtWidgets import QComboBox
 
-from .parts import Card, column, label, row
+from ...analysis.arrays import Floats
+from .parts import Card, column, markup, row
 from .plotting import DASHED, dress_plot, limits, new_plot, new_view, pen, pg, position
 from .story import COLUMN, FIRST_CHANNEL, Story
 from .theme import Theme
@@ -23,22 +24,22 @@ class TracePanel(Card):
         """Those drawn besides the wall and the pool."""
         self.span = QComboBox()
         self.span.addItems(list(SPANS))
-        self._key = label()
+        self.span.setCurrentText("Last hour")
+        self._key = markup()
         self.temperature, self.power, self.drift = new_plot("time"), new_plot("time"), new_plot("time", "log")
         self._others = new_plot("time")
         self._plots = (self.temperature, self.power, self.drift, self._others)
-        self.view = new_view(self.temperature, self._others, self.power, self.drift)
+        self.view = new_view()
         for plot in self._plots:
             plot.setMouseEnabled(False, False)
             plot.getAxis("left").setWidth(56)
-            plot.getAxis("bottom").setStyle(showValues=plot is self.drift)
+            plot.getAxis("bottom").setStyle(showValues=plot in (self.power, self.drift))
         self.lines: dict[int, tuple[Any, Any]] = {}
-        self._tolerance = pg.InfiniteLine(angle=0)
+        self._tolerance, self._bound = pg.InfiniteLine(angle=0), pg.PlotCurveItem(antialias=True)
         self._drawn: object = None
         self._built: object = None
         self.theme = theme
         key = row(self._key, self.span, grow=self._key)
-        self._key.setMinimumWidth(10)
         self.hold(column(key, self.view, grow=self.view))
 
     def show_story(self, story: Story) -> None:
@@ -50,46 +51,64 @@ class TracePanel(Card):
             return
         self._drawn = drawn
         span = SPANS[self.span.currentText()]
-        start = story.step_began if math.isnan(span) else story.time - span
+        self._draw(story, story.step_began if math.isnan(span) else story.time - span)
+        self._draw_drift(story)
+
+    def _draw(self, story: Story, start: float) -> None:
         times, values = story.history.trace(list(self.lines), start, math.inf, ROWS_DRAWN)
-        seen: dict[Any, list[Any]] = {plot: [np.empty(0)] for plot in self._plots}
-        for (plot, line), column_values in zip(self.lines.values(), values.T, strict=True):
-            drawn_values = position(column_values, plot is self.drift)
-            line.setData(times, drawn_values, connect="finite")
-            seen[plot].append(drawn_values[times >= start])
+        seen: dict[Any, list[Floats]] = {
+            self.temperature: [np.empty(0)],
+            self._others: [np.empty(0)],
+            self.power: [np.zeros(1)],
+        }
+        for (plot, line), readings in zip(self.lines.values(), values.T, strict=True):
+            line.setData(times, readings, connect="finite")
+            seen[plot].append(readings[times >= start])
+        begin = max(start, times[0]) if len(times) else 0.0
+        for plot, least_span in ((self.temperature, 0.5), (self._others, 0.01), (self.power, 1.0)):
+            along = limits(np.concatenate(seen[plot]), least_span, 0.1)
+            plot.setRange(xRange=(begin, max(story.time, begin + 10)), yRange=along, padding=0)
+
+    def _draw_drift(self, story: Story) -> None:
+        """Only the present step is shown, and room is left for the time that it is expected to take."""
+        times, bound = story.history.trace([COLUMN["bound_K"]], story.step_began, math.inf, ROWS_DRAWN // 2)
+        since = times > story.step_began
+        self._bound.setData(times[since] - story.step_began, position(bound[since, 0], log=True), connect="finite")
         tolerance = math.log10(story.rig.steady.tolerance) if story.rig else -1.3
         self._tolerance.setPos(tolerance)
         self._tolerance.setVisible(story.rig is not None)
-        begin = max(start, times[0]) if len(times) else 0.0
-        ranges = {
-            self.temperature: limits(np.concatenate(seen[self.temperature]), 0.5),
-            self._others: limits(np.concatenate(seen[self._others]), 0.01),
-            self.power: limits(np.concatenate([[0.0], *seen[self.power]]), 1.0),
-            self.drift: (tolerance - 1.05, tolerance + 1.75),
-        }
-        for plot, along in ranges.items():
-            plot.setRange(xRange=(begin, max(story.time, begin + 10)), yRange=along, padding=0)
+        expected = story.time - story.step_began + np.nan_to_num(story.now("steady_in_s"), posinf=0)
+        end = 60 * 2 ** math.ceil(math.log2(max(expected / 60, 1)))
+        self.drift.setRange(xRange=(0, end), yRange=(tolerance - 1.05, tolerance + 1.6), padding=0)
 
     def _build(self, story: Story) -> None:
         theme = self.theme
         self.view.setBackground(theme.panel)
         extra = [index for index in self.channels if index < len(story.channels)]
         units = dict.fromkeys(story.channels[index].unit for index in extra if story.channels[index].unit != "°C")
-        titles = ("Temperature, °C", "Power, W", "Drift, K", html.escape(", ".join(units)) or "Channels")
-        for plot, title in zip(self._plots, titles, strict=True):
+        stack = [(self.temperature, "Temperature, °C", 9), (self.power, "Power, W", 7), (self.drift, "Drift, K", 8)]
+        if units:
+            stack.insert(1, (self._others, html.escape(", ".join(units)), 5))
+        self.view.clear()
+        for place in range(len(self._plots)):
+            self.view.ci.layout.setRowStretchFactor(place, stack[place][2] if place < len(stack) else 0)
+        for plot in self._plots:
             plot.clear()
-            dress_plot(plot, theme, title, "Time, h:min" if plot is self.drift else None)
-        self._others.setVisible(bool(units))
-        for place, share in enumerate((5, 3 if units else 0, 3, 4)):
-            self.view.ci.layout.setRowStretchFactor(place, share)
-            self.view.ci.layout.setRowPreferredHeight(place, 0)
+        for place, (plot, title, _) in enumerate(stack):
+            self.view.addItem(plot, row=place, col=0)
+            plot.setPreferredHeight(0)
+            dress_plot(
+                plot,
+                theme,
+                title,
+                "Drift still to come in this step, against its tolerance" if plot is self.drift else None,
+            )
         pens = {
             COLUMN["saturation_C"]: (self.temperature, pen(theme.faint)),
             COLUMN["pool_C"]: (self.temperature, pen(theme.down)),
             COLUMN["wall_C"]: (self.temperature, pen(theme.up)),
             COLUMN["setpoint_W"]: (self.power, pen(theme.faint)),
             COLUMN["power_W"]: (self.power, pen(theme.up)),
-            COLUMN["bound_K"]: (self.drift, pen(theme.down)),
         }
         for index in extra:
             plot = self.temperature if story.channels[index].unit == "°C" else self._others
@@ -98,7 +117,8 @@ class TracePanel(Card):
         for plot, line in self.lines.values():
             plot.addItem(line, ignoreBounds=True)
         self._tolerance.setPen(pen(theme.good, 1, DASHED))
+        self._bound.setPen(pen(theme.down, 2))
         self.drift.addItem(self._tolerance)
-        key = (("wall", theme.up), ("pool", theme.down), ("saturation", theme.faint), ("tolerance", theme.good))
-        self._key.setTextFormat(self._key.textFormat().RichText)
+        self.drift.addItem(self._bound)
+        key = (("wall", theme.up), ("pool", theme.down), ("saturation", theme.faint))
         self._key.setText("&nbsp; ".join(f'<span style="color: {colour}">━ {name}</span>' for name, colour in key))

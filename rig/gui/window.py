@@ -56,12 +56,11 @@ class RunWindow(QWidget):
         self.traces, self.point, self.log = TracePanel(self.theme), PointPanel(), EventLog()
         self.channels = ChannelList(lambda ticked: setattr(self.traces, "channels", ticked))
         self.tabs = QTabWidget()
-        self.tabs.setDocumentMode(True)
         self.tabs.addTab(self.channels, "Channels")
         self.tabs.addTab(self.point, "Point")
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        middle = _split(down, (self.traces, 380), (Card(column(self.log)), 120))
-        body = _split(across, (self.curves, 560), (middle, 460), (Card(column(self.tabs)), 330))
+        side = _split(down, (Card(column(self.tabs)), 350), (Card(column(self.log)), 150))
+        body = _split(across, (self.curves, 560), (self.traces, 410), (side, 380))
         self.entry, self.prompt = EntryBar(self.send), PromptBar(self.send)
         self.closing = ClosingBar(self._stop_and_close, self._leave_running)
         self.buttons = ActionButtons(self.send, self.entry.ask)
@@ -76,6 +75,7 @@ class RunWindow(QWidget):
         layout.setContentsMargins(8, 8, 8, 8)
         self.setLayout(layout)
         self.resize(1366, 740)
+        self.setFocus()
 
     def frame(self) -> None:
         """Takes in what is new and shows it. The banner comes first, so that no fault in a plot can leave it stale."""
@@ -143,8 +143,8 @@ class RunWindow(QWidget):
     def _can_stop(self) -> bool:
         """Unless it is certain that there is nothing to stop."""
         presence = self.feed.presence
-        over = self.story is not None and self.story.is_over and not presence.error
-        return self.player is None and (not presence.caught_up or (presence.live and not over))
+        over = self.story is not None and self.story.is_over and presence.caught_up and not presence.error
+        return self.player is None and presence.live and not over
 
     def _show_headline(self, new: Headline) -> None:
         if new.tone != self.headline.tone and new.tone in ("alarm", "tripped") and self.player is None:
