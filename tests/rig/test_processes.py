@@ -108,8 +108,8 @@ def test_a_dead_guard_is_replaced_and_a_dead_window_changes_nothing(tmp_path):
 
 def test_a_watchdog_and_a_timed_relay_cover_a_dead_computer(tmp_path):
     protected = {
-        "instruments.supply": {"model": "tdk-genesys", "address": "GPIB0::5::INSTR", "watchdog": "3 s"},
-        "instruments.relay": {"model": "waveshare-relay", "address": "tcp://127.0.0.1:502", "watchdog": "3 s"},
+        "instruments.supply": {"model": "tdk-genesys", "address": "GPIB0::5::INSTR", "watchdog": "5 s"},
+        "instruments.relay": {"model": "waveshare-relay", "address": "tcp://127.0.0.1:502", "watchdog": "5 s"},
     }
     with served_run(tmp_path, protected) as run:
         run.start("--headless")
@@ -119,7 +119,7 @@ def test_a_watchdog_and_a_timed_relay_cover_a_dead_computer(tmp_path):
         guard.kill()
         run.process.kill()
         wait_for(lambda: run.served.plant.watts == 0 and not run.relay_is_closed())  # a query would feed the watchdog
-        assert "watchdog cuts the heater 3 s after" in run.output
+        assert "watchdog cuts the heater 5 s after" in run.output
 
 
 def test_a_stuck_supply_is_shouted_about_and_the_guard_keeps_trying(tmp_path):

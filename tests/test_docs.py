@@ -1,0 +1,79 @@
+"""The manual is held to the product: its commands and code run, its links lead somewhere, its keys are the schema's."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from trial import write_rig
+
+from boilrig.config.rig import Rig
+from boilrig.config.validation import tables_in
+from boilrig.rig.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture(scope="module")
+def workplace(tmp_path_factory):
+    """The `rig.toml` and `run.h5` that the pages speak of: ayub-water, without its hours of degassing."""
+    folder = tmp_path_factory.mktemp("docs")
+    rig = write_rig(folder, {"protocol.degas": None, "protocol.rest": None}, preset="ayub-water")
+    with pytest.raises(SystemExit, match="0"):
+        main(["run", str(rig), "--sim", "--speed", "max", "--headless", "--out", str(folder / "run.h5")])
+    return folder
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if {"sh", "python"} & dict(blocks(page)).keys()], ids=lambda page: page.name
+)
+def test_the_commands_and_code_of_a_page_run(page, workplace, tmp_path, monkeypatch, boilrig):
+    monkeypatch.chdir(shutil.copytree(workplace, tmp_path / "here"))
+    names = {}
+    for language, text in blocks(page):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+        for line in text.replace("\\\n", " ").splitlines() if language == "sh" else ():
+            if line.startswith("boilrig "):
+                result = boilrig(*shlex.split(line, comments=True)[1:])
+                assert result.status == 0, f"{line}\n{result.err}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file_and_heading(page):
+    prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE) if anchor else []
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def schema_keys(table, place=""):
+    for name, field in table.model_fields.items():
+        key, inner = field.alias or name, list(tables_in(field.annotation))
+        if place or not inner:
+            yield place, key
+        for each in inner:
+            yield from schema_keys(each, f"{place}.{key}".strip(".").replace("fluid.table", "fluid.properties"))
+
+
+def test_the_rig_file_page_has_every_key_and_no_other():
+    documented, place = set(), ""
+    for line in (ROOT / "docs" / "rig-file.md").read_text(encoding="utf-8").splitlines():
+        if heading := re.match(r"#+ `\[([\w.]+)\]`", line):
+            place = heading[1].replace(".NAME", "")
+        elif line.startswith("|"):
+            documented |= {(place, key) for key in re.findall(r"`(\w+)`", line.split("|")[1])}
+    assert documented == set(schema_keys(Rig))
