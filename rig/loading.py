@@ -12,6 +12,10 @@ Purpose = Literal["reduce", "read", "heat"]
 
 def load(name: str | Path, purpose: Purpose) -> RigFile:
     """A rig file or preset, fit to reduce logs, to read its instruments as well, or to heat."""
+    return load_rig(name, checks_for(purpose))
+
+
+def checks_for(purpose: Purpose) -> list[Check]:
     from ..analysis.correlations.curves import check_plot
     from ..analysis.fluids import check_fluid
     from ..analysis.reduction import check_reduction
@@ -26,4 +30,4 @@ def load(name: str | Path, purpose: Purpose) -> RigFile:
         from .control.wiring import check_wiring
 
         checks += [can_heat, check_wiring]
-    return load_rig(name, checks)
+    return checks

@@ -44,7 +44,7 @@ class _Limit:
             raise Trip(self.name, cause, self.advice, {channel: value})
 
 
-def _limits_by_role(rig: Rig) -> dict[str, _Limit]:
+def limits_by_role(rig: Rig) -> dict[str, _Limit]:
     limits, electrical = rig.limits, "Check the heater, its leads and heater.resistance."
     celsius = partial(_Limit, unit="°C", zero=ZERO_CELSIUS)
     return {
@@ -63,7 +63,7 @@ class Trips:
     def __init__(self, rig: Rig, regulator: Regulator) -> None:
         self._rig = rig
         self._regulator = regulator
-        by_role = _limits_by_role(rig)
+        by_role = limits_by_role(rig)
         self._names = list(rig.measured)
         self._limits = {
             name: by_role[channel.role] for name, channel in rig.measured.items() if channel.role in by_role

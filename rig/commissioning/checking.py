@@ -1,0 +1,198 @@
+"""What `boilrig check` says of a rig."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from ...analysis.reduction import Reducer
+from ...config import units
+from ...config.calibration import calibration_of
+from ...config.channels import DIMENSIONS, Channel
+from ...config.errors import Problem
+from ...config.rig import Rig, RigFile
+from ...drivers.driver import Driver
+from ..control.heaters import Heaters
+from ..control.plan import describe_plan
+from ..control.protections import protections
+from ..control.wiring import is_manual
+from .diagnosis import diagnose, hides_miswiring
+from .readout import Readout
+from .sample import Sample, Series
+from .tables import aligned
+
+Say = Callable[[str], None]
+
+SCANS = 6
+PAUSE = 0.25
+"""The least time from one scan to the next, so that a meter has a new reading to give."""
+SIMULATED = "SIMULATED"
+"""Stands in the `against` of a calibration that was made with simulated sensors."""
+
+_SHOWN = {
+    units.TEMPERATURE: ("°C", "K", 1.0, units.ZERO_CELSIUS),
+    units.PRESSURE: ("kPa", "kPa", 1000.0, 0.0),
+    units.LENGTH: ("mm", "mm", 0.001, 0.0),
+}
+"""The unit of a value and of its noise, with their scale and zero in SI."""
+
+
+def describe_for_imports(rig_file: RigFile) -> Iterator[str]:
+    rig = rig_file.rig
+    yield f"{rig.name}: {rig.fluid.name}, {rig.section.area * 1e4:.4g} cm^2, {len(rig.channels)} channels."
+    yield from (f"Warning: {warning}" for warning in Reducer(rig_file).warnings)
+    yield f"{rig_file.source} is fit for importing logs. It has no instruments and no protocol, so it cannot run."
+
+
+def check_rig(rig_file: RigFile, readout: Readout, say: Say, *, heats: bool) -> list[Problem]:
+    """Reads the rig and says what it finds, a section at a time. Returns the faults."""
+    rig, reducer = rig_file.rig, Reducer(rig_file)
+    _section(say, "Instruments", aligned(list(_instruments(readout))))
+    sample = Sample.of(rig, reducer, *readout.scans(SCANS, PAUSE))
+    supply_on, relays = readout.supply_is_on(), dict(readout.relays())
+    problems = [Problem(f"instruments.{name}", text) for name, text in readout.failures.items()]
+    troubled = {str(event.data["instrument"]): event.text for event in reversed(readout.links.news)}
+    problems += [Problem(f"instruments.{name}", text) for name, text in troubled.items()]
+    # A gap in the channels of an instrument that failed to answer says nothing of their wiring.
+    judged = {
+        name for name in readout.channels if not (_instrument_of(rig, name) in troubled and sample.raw[name].missing)
+    }
+    faults = diagnose(sample, judged)
+    excused = [name for name in faults if rig.channels[name].exclude is not None and not _would_trip(rig, sample, name)]
+    problems += [problem for name, problem in faults.items() if name not in excused]
+    problems += _heating_faults(sample, supply_on)
+    problems += _calibration_faults(rig_file, readout)
+
+    rows = [_row(sample, name, name in readout.channels, name in faults) for name in rig.channels]
+    title = f"Channels: the mean of {SCANS} scans, and the noise of one reading"
+    _section(say, title, aligned([("channel", "role", "source", "raw", "value", "noise", ""), *rows], right=(3, 4, 5)))
+    _section(say, "Heaters", _indented(_heaters(sample, supply_on, relays)))
+    if heats:
+        _section(say, "Plan", _indented(iter(describe_plan(rig_file))))
+        _section(say, "Protections", _indented(_protections(readout)))
+    notes = [*reducer.warnings, *(f"{name} is excluded. {faults[name].message}" for name in excused)]
+    notes += _notes(sample, readout, heats)
+    _section(say, "Notes", _indented(iter(notes)))
+    return problems
+
+
+def _section(say: Say, title: str, lines: list[str]) -> None:
+    if lines:
+        say("\n".join([title, *lines, ""]))
+
+
+def _indented(lines: Iterator[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
+
+
+def _instrument_of(rig: Rig, channel: str) -> str:
+    return source.instrument if (source := rig.channels[channel].source) else ""
+
+
+def _would_trip(rig: Rig, sample: Sample, name: str) -> bool:
+    """A run holds even an excluded wall channel to the limit."""
+    return rig.channels[name].role == "wall" and sample.converted[name].mean > (rig.limits.wall or math.inf)
+
+
+def _instruments(readout: Readout) -> Iterator[tuple[str, ...]]:
+    for name, table in readout.rig.instruments.items():
+        found = "FAILED: see below" if name in readout.failures else readout.identities.get(name, "by hand")
+        simulated = table.simulated or readout.plant is not None
+        yield name, table.model, table.address or "", " ".join(found.split()) + " (simulated)" * simulated
+
+
+def _row(sample: Sample, name: str, was_read: bool, faulty: bool) -> tuple[str, ...]:
+    channel = sample.rig.channels[name]
+    if channel.constant is not None:
+        return name, channel.role, "constant", "", _in_lab_units(channel, channel.constant + channel.shift), "", ""
+    if not was_read:
+        why = "by hand" if is_manual(sample.rig, _instrument_of(sample.rig, name)) else "not read"
+        return name, channel.role, str(channel.source), "-", "-", "-", why
+    raw, value = sample.raw[name], sample.converted[name]
+    mark = "excluded" if channel.exclude is not None else "FAULT" if faulty else ""
+    shown = _raw(channel, raw), _in_lab_units(channel, value.mean), _noise(channel, value)
+    return name, channel.role, str(channel.source), *shown, mark
+
+
+def _raw(channel: Channel, raw: Series) -> str:
+    if not raw.count:
+        return "-"
+    if channel.is_thermocouple_voltage and channel.raw_unit == "V":
+        return f"{raw.mean * 1000:.4f} mV"
+    return f"{raw.mean:.6g} {channel.raw_unit}".strip()
+
+
+def _units_shown(channel: Channel) -> tuple[str, str, float, float]:
+    dimension = DIMENSIONS.get(channel.role)
+    unit = dimension.si if dimension else channel.raw_unit if channel.scale is None else ""
+    return (_SHOWN.get(dimension) if dimension else None) or (unit, unit, 1.0, 0.0)
+
+
+def _in_lab_units(channel: Channel, value: float) -> str:
+    if math.isnan(value):
+        return "-"
+    if channel.role == "interlock":
+        return "closed" if value >= 0.5 else "open"
+    unit, _, scale, zero = _units_shown(channel)
+    return f"{(value - zero) / scale:z.3f} {unit}".strip()
+
+
+def _noise(channel: Channel, value: Series) -> str:
+    _, unit, scale, _ = _units_shown(channel)
+    return "-" if math.isnan(value.noise) else f"{value.noise / scale:.3f} {unit}".strip()
+
+
+def _heaters(sample: Sample, supply_on: bool | None, relays: dict[str, bool | None]) -> Iterator[str]:
+    supply = sample.rig.heater.supply
+    if sample.is_heated:
+        yield f"THE HEATER IS ON, at {sample.power:.4g} W. This check has left it so."
+    elif supply_on:
+        power = "its power is not known" if math.isnan(sample.power) else "gives no power"
+        yield f'The output of "{supply}" is ON, {"and" if math.isnan(sample.power) else "but"} {power}.'
+    elif supply_on is not None:
+        yield "The heater is off."
+    elif not math.isnan(sample.power):
+        yield "The heater draws no power."
+    elif supply:
+        yield f'Whether the heater is on is NOT KNOWN: look at "{supply}".'
+    for name, closed in relays.items():
+        state = "are in a state that is NOT KNOWN" if closed is None else "are ON" if closed else "are off"
+        yield f"The auxiliary heaters on {name} {state}."
+
+
+def _heating_faults(sample: Sample, supply_on: bool | None) -> Iterator[Problem]:
+    if sample.is_heated and supply_on is False:
+        cause = f"It says that it is off, but the heater draws {sample.power:.4g} W."
+        yield Problem("heater.supply", f"{cause} Check that it feeds this heater, and the zero of the power's meter.")
+
+
+def _calibration_faults(rig_file: RigFile, readout: Readout) -> Iterator[Problem]:
+    rig, calibration = rig_file.rig, calibration_of(rig_file)
+    tables = (rig.instruments.get(_instrument_of(rig, name)) for name in calibration.channels if name in rig.channels)
+    if SIMULATED in calibration.against and not readout.plant and any(one and not one.simulated for one in tables):
+        cause = f"{rig.thermocouples.calibration} was made with simulated sensors, and these are real."
+        yield Problem("thermocouples.calibration", f"{cause} Calibrate again, with --force.")
+
+
+def _protections(readout: Readout) -> Iterator[str]:
+    rig = readout.rig
+    heaters = Heaters(rig, readout.links, readout.clock)
+    supply = readout.links.instruments.get(rig.heater.supply or "")
+    if isinstance(supply, Driver) and "watchdog" in supply.keys:
+        described = "commands" in supply.keys and not supply.wiring.table.commands.get("watchdog_on")
+        heaters.watchdog = None if described else supply.wiring.watchdog
+    for present, text in protections(rig, heaters, guarded=True):
+        if rig.heater.supply not in readout.failures or "watchdog" not in text:
+            yield f"{'+' if present else '-'} {text}"
+    yield "None has been tried: a run sets them before it heats."
+
+
+def _notes(sample: Sample, readout: Readout, heats: bool) -> Iterator[str]:
+    rig = sample.rig
+    if hides_miswiring(sample):
+        yield (
+            "The thermocouples are near their junction's temperature, where one that is reversed, shorted or of the "
+            "wrong type reads like a sound one. Check again with the pool warm."
+        )
+    if (needed := readout.scanner.duration) > rig.steady.interval:
+        yield f"A scan takes about {needed:.2g} s, longer than steady.interval."
+    if not heats:
+        yield "There is no [protocol], so this rig can be read and calibrated, but not run."
