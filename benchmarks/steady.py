@@ -1,6 +1,6 @@
 """The steady-state test on seeded steps, beside a fixed wait and a slope threshold.
 
-`--seed N` draws other traces.
+`--seed N` draws other traces. The test's constants were chosen on seeds other than the default.
 """
 
 import math

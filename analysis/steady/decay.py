@@ -28,8 +28,8 @@ FADED = 5.0
 SMALLEST_MOVEMENT = 0.3
 FORGOTTEN = 0.01
 """The chance that a step is nothing like the one before."""
-NEW_FIRST_LAG = 0.1
-"""The chance that only its first lag is new."""
+NEW_FIRST_LAG, NEW_SLOW_LAG = 0.1, 0.03
+"""The chance that only one of its lags is new."""
 WANDER = 0.033
 """The share by which a lag typically changes from one step to the next."""
 DRAWS = 512
@@ -148,10 +148,11 @@ def fit_decay(
 
 
 def carry_decay(decay: Decay) -> Floats:
-    """What one step says of the next: much the same lags, or a new first lag with the same slow one, or nothing."""
+    """What one step says of the next: its lags are much the same, or one is new, or both are."""
     odds = np.zeros((len(SLOW_SHARES), _FIRST, _SLOW))
     odds[:, _ORDERED] = decay.odds
     alike = _BLUR_FIRST @ odds @ _BLUR_SLOW.T
     new_first = alike.sum(axis=1, keepdims=True) * _shares(_PAIRS)
-    lags = ((1 - NEW_FIRST_LAG) * alike + NEW_FIRST_LAG * new_first)[:, _ORDERED]
-    return (1 - FORGOTTEN) * lags + FORGOTTEN * UNKNOWN_RIG
+    new_slow = alike.sum(axis=(0, 2))[:, None] * _shares(_PAIRS.T).T * SHARE_ODDS[:, None]
+    kept = 1 - NEW_FIRST_LAG - NEW_SLOW_LAG - FORGOTTEN
+    return (kept * alike + NEW_FIRST_LAG * new_first + NEW_SLOW_LAG * new_slow)[:, _ORDERED] + FORGOTTEN * UNKNOWN_RIG

@@ -15,12 +15,10 @@ from .window import final_approach
 FEWEST_BINS = 9
 MOST_BINS = 32
 CONFIDENCE = 0.975
-"""Of the bound on the drift."""
-POINT_CONFIDENCE = 0.975
-"""That drift and scatter together are inside the tolerance."""
-MARGIN = 0.95
+"""Of the bound on the drift, and that drift and scatter together are inside the tolerance."""
+MARGIN = 0.98
 """The share of the tolerance that the bound may use."""
-MOST_SCATTER = 0.3
+MOST_SCATTER = 0.28
 """Scatter gets room inside the tolerance, but never so much that none is left for the drift."""
 WORST_MISFIT = 3.0
 
@@ -120,6 +118,6 @@ def _wait(decay: Decay, scatter: float, tolerance: float) -> float:
     size = np.abs(decay.drift)
     for_drift = decay.fading * np.log(np.maximum(size / (MARGIN * tolerance), 1))
     for_both = decay.fading * np.log(np.maximum(size / np.maximum(room, 0.1 * tolerance), 1))
-    worst = max(_largest(for_drift, CONFIDENCE), _largest(for_both, POINT_CONFIDENCE))
+    worst = max(_largest(for_drift, CONFIDENCE), _largest(for_both, CONFIDENCE))
     # More scans will rule out the worst fits long before they fade.
     return max(_largest(np.maximum(for_drift, for_both), 0.5), min(worst, float(decay.fading.mean()) / 2))

@@ -104,7 +104,8 @@ class SteadyTest:
             self._verdict = Verdict(
                 not waiting_for, found.bound, found.decay.time_constant, wait, reachable, waiting_for
             )
-            self._due = age + min(max(0.6 * wait, 0.04 * age), 0.5 * age)
+            # A fit costs as much as hundreds of scans, so the next one comes half-way to the expected verdict.
+            self._due = age + min(max(0.04 * age, 0.5 * wait), 0.5 * age)
             if not waiting_for and self.settings.dwell is None:
                 # The point's own scans are for `holds` to judge: the pool may be drooping under them.
                 self._reading = self.settings.scans
