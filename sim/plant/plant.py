@@ -8,6 +8,7 @@ from ...config.clock import Clock
 from ...config.errors import RigError
 from ...config.rig import Rig
 from ..faults import Fault
+from .bath import Bath
 from .chance import Chance
 from .checks import aimed, check_simulation
 from .gauges import gauge
@@ -51,6 +52,13 @@ class Plant:
     def set_auxiliary(self, source: Source, on: bool) -> None:
         self._catch_up()
         self._state.pool.switch(source, on)
+
+    def immerse(self, kelvin: float | None = None) -> float:
+        """Puts the sensors of wall and pool in a stirred bath, which closes in on `kelvin`; by default the pool's."""
+        time, state = self._catch_up(), self._state
+        start = state.bath.kelvin(time) if state.bath else state.pool.kelvin
+        state.bath = Bath(time, start, state.pool.kelvin if kelvin is None else kelvin)
+        return state.bath.target
 
     @property
     def volts(self) -> float:

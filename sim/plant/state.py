@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from ...config.rig import Rig
 from ...config.section import Bore
 from ..faults import Fault
+from .bath import Bath
 from .body import Body
 from .chance import Chance
 from .curve import boiling_curve
@@ -51,6 +52,8 @@ class State:
         """What makes the wall uneven, in the order of `Unevenness`."""
         self.detached: tuple[list[float], list[float], tuple[float, float, float, float]] | None = None
         """The temperatures, rates and causes that detached sensors go on reading."""
+        self.bath: Bath | None = None
+        """Where the sensors of wall and pool are while they are calibrated."""
         self.flutter = 0.0
         """K that the bubbles add to the whole wall at this moment."""
         self._flutter_size, self._bubbling = rig.simulation.noise, 0.0

@@ -72,6 +72,7 @@ class Thermometer:
         channel, bounds = self._channel, rig.uncertainty
         self._type = channel.type or rig.thermocouples.type or "K"
         self._differential = channel.role == "loss"
+        self._immersed = channel.role in ("wall", "pool", "reference") and name != rig.thermocouples.reference
         own = chance.error(f"sensor/{name}", channel.uncertainty or bounds.thermocouple)
         # The shared error drops out of a difference, and reaches a couple once, not again through its junction.
         apart = self._differential or name == rig.thermocouples.reference
@@ -115,6 +116,8 @@ class Thermometer:
     def _sense(self, time: float) -> tuple[float, bool]:
         """The temperature that the sensor reports, and whether its wires are swapped."""
         kelvin, reversed_ = self._true(time), False
+        if self._immersed and (bath := self._state.bath):
+            kelvin = bath.kelvin(time) + self._state.pool.warming
         for fault, heated_for in self._state.struck.items():
             if fault.target != self._name and (fault.target or self._channel.role != "wall"):
                 continue
