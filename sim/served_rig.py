@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,10 +23,13 @@ class Address:
         return f"{self.address} through {self.adapter}" if self.adapter else self.address
 
 
-def with_addresses(text: str, addresses: Mapping[str, Address], folder: Path | None = None) -> str:
+def with_addresses(
+    text: str, addresses: Mapping[str, Address], folder: Path | None = None, by_hand: Iterable[str] = ()
+) -> str:
     """The text with these instruments moved and marked as simulated. Comments and everything else stay.
 
     `folder` is where the files that it names are, for a rig file that will be kept somewhere else.
+    The manual instruments in `by_hand` are marked too.
     """
     document: Any = tomlkit.parse(text)
     for name, served in addresses.items():
@@ -37,6 +40,8 @@ def with_addresses(text: str, addresses: Mapping[str, Address], folder: Path | N
         for key, value in (("address", served.address), ("adapter", served.adapter), ("simulated", True)):
             if value is not None:
                 document["instruments"][name][key] = value
+    for name in by_hand:
+        document["instruments"][name]["simulated"] = True
     if folder is not None and (named := document.get("thermocouples", {}).get("calibration")):
         document["thermocouples"]["calibration"] = (folder / str(named)).resolve().as_posix()
     return document.as_string()

@@ -55,8 +55,8 @@ class _SharedPlant:
 class ServedBench:
     """What `serve` gives. `addresses` says where each instrument listens."""
 
-    def __init__(self, bench: SimulatedBench, switchboard: Switchboard) -> None:
-        self.bench, self._switchboard = bench, switchboard
+    def __init__(self, bench: SimulatedBench, switchboard: Switchboard, whole: bool = True) -> None:
+        self.bench, self._switchboard, self._whole = bench, switchboard, whole
         self.plant = cast(Plant, _SharedPlant(bench))
         self.failure: Exception | None = None
         self.stopping = threading.Event()
@@ -68,7 +68,9 @@ class ServedBench:
 
     def rig_text(self, original_text: str, folder: Path | None = None) -> str:
         """The rig file with the served addresses. With `folder`, the files that it names are looked for there."""
-        return with_addresses(original_text, self.addresses, folder)
+        rest = [name for name in self.bench.rig.instruments if name not in self.addresses]
+        # Where only a part of the rig is served, a variac may be real.
+        return with_addresses(original_text, self.addresses, folder, rest if self._whole else ())
 
     def run(self) -> None:
         bench, wait = self.bench, 0.0
@@ -151,7 +153,7 @@ def serve(
     clock = _Clock()
     bench = SimulatedBench(rig, clock, seed, faults, only)
     with closing(Switchboard()) as switchboard:
-        served = ServedBench(bench, switchboard)
+        served = ServedBench(bench, switchboard, whole=only is None)
         thread = threading.Thread(target=served.run, name="served bench", daemon=True)
         clock.start()
         thread.start()
