@@ -1,0 +1,265 @@
+"""The boiling curve, and h against q."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...analysis.arrays import Floats
+from .drawing import (
+    COLUMN,
+    FLUX_AXIS,
+    GREY,
+    Entry,
+    Picture,
+    colour,
+    finish,
+    log_axis,
+    log_limits,
+    marker,
+    new_figure,
+    sample,
+    simulated_mark,
+)
+from .predictions import Prediction, predictions
+from .series import FLUX, HTC, SUPERHEAT, Mask, Series, spread
+from .wording import COVERAGE, counted
+
+_TITLES = {FLUX: FLUX_AXIS, SUPERHEAT: "Wall superheat (K)", HTC: "Heat-transfer coefficient (kW/(m² K))"}
+_SCALES = {FLUX: 1e3, SUPERHEAT: 1.0, HTC: 1e3}
+_DASHES = ((), (6, 2), (1, 1.5), (6, 1.5, 1, 1.5), (3, 1.5), (6, 1.5, 1, 1.5, 1, 1.5), (12, 2), (2, 1, 2, 4))
+_CROWD = 80
+"""A branch with more points gets small marks, and error bars on this many."""
+_MOST_SHAPES = 2000
+"""More marks than this are stored as pixels, to keep the file small."""
+_REACH = 4.0
+"""The axes widen by at most this factor to take in a correlation."""
+_UNSETTLED = {"marker": "x", "markersize": 4.5, "markeredgewidth": 0.9}
+_RAMP = {"marker": ".", "markersize": 2, "markeredgewidth": 0}
+_ONSET = {"marker": "o", "markersize": 10, "markerfacecolor": "none", "markeredgewidth": 0.6, "color": "black"}
+_PEAK = {"marker": "*", "markersize": 8, "markeredgecolor": "black", "markeredgewidth": 0.4}
+
+
+@dataclass(frozen=True)
+class _Plane:
+    """Axes, with the column of the points that lies along each."""
+
+    axes: Any
+    x: str
+    y: str
+    log: bool
+
+    def shown(self, series: Series) -> Mask:
+        return series.positive if self.log else series.known
+
+    def place(self, flux: Any, superheat: Any) -> tuple[Floats, Floats]:
+        flux, superheat = np.atleast_1d(flux, superheat)
+        with np.errstate(all="ignore"):
+            values = {FLUX: flux, SUPERHEAT: superheat, HTC: flux / superheat}
+        return values[self.x] / _SCALES[self.x], values[self.y] / _SCALES[self.y]
+
+    def points(self, series: Series) -> tuple[Floats, Floats]:
+        return self.place(series.numbers(FLUX), series.numbers(SUPERHEAT))
+
+
+def curve_pictures(runs: Sequence[Series]) -> Iterator[Picture]:
+    """On log axes, and on linear ones too if there are points that only those can show."""
+    lines, notices = predictions(runs)
+    if any(series.positive.any() for series in runs):
+        for name, title, x, y in (
+            ("boiling-curve", "Boiling curve", SUPERHEAT, FLUX),
+            ("heat-transfer-coefficient", "Heat-transfer coefficient against heat flux", FLUX, HTC),
+        ):
+            figure, said = _draw(runs, lines, x, y, log=True)
+            yield Picture(name, title, " ".join([*said, *notices]), figure)
+    if any((series.known & ~series.positive).any() for series in runs):
+        figure, said = _draw(runs, [], SUPERHEAT, FLUX, log=False)
+        yield Picture("boiling-curve-linear", "Boiling curve on linear axes", " ".join(said), figure)
+
+
+def _draw(runs: Sequence[Series], lines: Sequence[Prediction], x: str, y: str, log: bool) -> tuple[Any, list[str]]:
+    figure = new_figure(COLUMN, 80)
+    plane = _Plane(figure.subplots(), x, y, log)
+    plane.axes.set(xlabel=_TITLES[x], ylabel=_TITLES[y])
+    plane.axes.grid()
+    drawn = [series for series in runs if plane.shown(series).any()]
+    for series in drawn:
+        _draw_points(plane, series)
+    entries = [*_run_entries(plane, drawn, runs), *_draw_findings(plane, drawn)]
+    said = [_error_bars(plane, drawn)]
+    if log:
+        _set_limits(plane, drawn, lines)
+        entries += [_draw_prediction(plane, line, number, len(drawn)) for number, line in enumerate(lines)]
+        if any(_is_faint_in_view(plane, line) for line in lines):
+            said.append("A correlation is faint where it is outside its range.")
+    else:
+        plane.axes.axhline(0, color=GREY, linewidth=0.5)
+    if missing := _not_shown(plane, runs):
+        entries.append((sample(), missing))
+        said.append(missing + ".")
+    finish(figure, entries, simulated=simulated_mark([series.run.simulated for series in drawn]))
+    return figure, said
+
+
+def _branch_style(index: int, direction: str) -> dict[str, Any]:
+    """An open mark is the larger, so that a filled one at the same place shows inside it."""
+    size = {"markersize": 3.4} if direction == "up" else {"markersize": 5.4, "markerfacecolor": "none"}
+    return {"marker": marker(index), "color": colour(index), **size}
+
+
+def _draw_points(plane: _Plane, series: Series) -> None:
+    axes, (x, y), ink = plane.axes, plane.points(series), colour(series.index)
+    shown, ramp, unsettled = plane.shown(series), series.with_status("ramp"), series.with_status("unsettled")
+    bars = [COVERAGE * abs(series.numbers(f"u_{column}")) / _SCALES[column] for column in (plane.x, plane.y)]
+    down = series.words("direction") == "down"
+    steps = shown & ~ramp & ~unsettled
+    for rows, style in (
+        (shown & ramp, {"color": ink, **_RAMP}),
+        (steps & ~down, _branch_style(series.index, "up")),
+        (steps & down, _branch_style(series.index, "down")),
+        (shown & unsettled, {"color": ink, **_UNSETTLED}),
+    ):
+        if count := int(rows.sum()):
+            size = style["markersize"] * (0.55 if count > _CROWD and style["marker"] != "." else 1)
+            axes.plot(
+                x[rows], y[rows], ls="none", zorder=4, rasterized=count > _MOST_SHAPES, **style | {"markersize": size}
+            )
+    barred = spread(np.flatnonzero(shown & ~ramp), 2 * _CROWD)
+    if len(barred):
+        xerr, yerr = (bar[barred] if np.isfinite(bar[barred]).any() else None for bar in bars)
+        axes.errorbar(
+            x[barred],
+            y[barred],
+            yerr,
+            xerr,
+            fmt="none",
+            ecolor=ink,
+            elinewidth=0.5,
+            capsize=1.2,
+            capthick=0.5,
+            zorder=3,
+        )
+    # A line in the order taken shows the loop. A table from elsewhere may be in any order.
+    if series.run.scan_count and not ramp.any() and steps.sum() <= 2 * _CROWD:
+        cycles = series.numbers("cycle")
+        for cycle in np.unique(cycles[steps]):
+            rows = steps & (cycles == cycle)
+            axes.plot(x[rows], y[rows], color=ink, linewidth=0.5, alpha=0.55, zorder=2.5)
+
+
+def _run_entries(plane: _Plane, drawn: Sequence[Series], runs: Sequence[Series]) -> Iterator[Entry]:
+    def any_point(column: str, word: str) -> bool:
+        return any((plane.shown(series) & (series.words(column) == word)).any() for series in drawn)
+
+    ways = [way for way in ("up", "down") if any_point("direction", way)]
+    words, alone = {"up": "rising flux", "down": "falling flux"}, len(runs) == 1
+    mixed = len({series.run.simulated for series in drawn}) > 1
+    ink = colour(drawn[0].index) if alone else GREY
+    for series in drawn:
+        label = series.label + " (simulated)" * (mixed and series.run.simulated)
+        if alone and ways != ["up"]:
+            yield from ((sample(**_branch_style(series.index, way)), f"{label}, {words[way]}") for way in ways)
+        else:
+            yield sample(**_branch_style(series.index, "up") | {"markersize": 4.2}), label
+    if "down" in ways and not alone:
+        yield sample(**_branch_style(0, "down") | {"color": GREY}), "Open marks: falling flux; filled: rising flux"
+    if any_point("status", "ramp"):
+        yield sample(color=ink, **_RAMP | {"markersize": 3}), "On a ramp, not steady"
+    if any_point("status", "unsettled"):
+        yield sample(color=ink, **_UNSETTLED), "Unsettled"
+
+
+def _peaks(plane: _Plane, series: Series) -> Iterator[tuple[Floats, Floats]]:
+    """The ends of each bracket, at the superheat of the last steady point."""
+    flux, superheat = (series.numbers(column)[series.positive] for column in (FLUX, SUPERHEAT))
+    for event in series.findings("peak-flux") if len(flux) else ():
+        low, high = event.data["low_W_m2"], event.data["high_W_m2"]
+        yield plane.place([low, high], [superheat[abs(flux - low).argmin()]] * 2)
+
+
+def _draw_findings(plane: _Plane, runs: Sequence[Series]) -> Iterator[Entry]:
+    onsets = [event.data for series in runs for event in series.findings("onset")]
+    for onset in onsets:
+        plane.axes.plot(*plane.place(onset[FLUX], onset[SUPERHEAT]), zorder=5, **_ONSET)
+    if onsets:
+        yield sample(**_ONSET | {"markersize": 8}), "Onset of boiling"
+    peaks = [(series, ends) for series in runs for ends in _peaks(plane, series)] if plane.y == FLUX else []
+    for series, ends in peaks:
+        plane.axes.plot(*ends, color=colour(series.index), markevery=[1], zorder=5, **_PEAK)
+    if peaks:
+        ink = colour(peaks[0][0].index) if len(runs) == 1 else GREY
+        yield sample(color=ink, **_PEAK), "Boiling crisis: upper bound of the peak flux"
+
+
+def _set_limits(plane: _Plane, runs: Sequence[Series], lines: Sequence[Prediction]) -> None:
+    """The points, and the nucleate correlations at the points' fluxes as far as they are near."""
+    data = [np.array(plane.points(series))[:, series.positive] for series in runs]
+    data += [np.array(ends) for series in runs for ends in _peaks(plane, series)]
+    points = np.hstack(data)
+    low, high = points.min(axis=1, keepdims=True) / _REACH, points.max(axis=1, keepdims=True) * _REACH
+    for line in lines:
+        flux, curve = np.concatenate([series.numbers(FLUX)[series.positive] for series in line.runs]), line.curve
+        if line.is_level:
+            level = points[:, :1].copy()
+            level[int(plane.y == FLUX)] = curve.heat_flux[0] / _SCALES[FLUX]
+            data.append(level.clip(low, high))
+        elif curve.regime == "nucleate":
+            beside = (curve.heat_flux >= flux.min()) & (curve.heat_flux <= flux.max())
+            beside[abs(curve.heat_flux - flux.max()).argmin()] = True
+            data.append(np.array(plane.place(curve.heat_flux, curve.superheat))[:, beside].clip(low, high))
+    for which, values in zip("xy", np.hstack(data), strict=True):
+        log_axis(plane.axes, which, log_limits(values[np.isfinite(values)]))
+
+
+def _draw_prediction(plane: _Plane, line: Prediction, number: int, runs: int) -> Entry:
+    curve, shared = line.curve, len(line.runs) == runs
+    style = {
+        "color": "#333333" if shared else colour(line.runs[0].index),
+        "linestyle": (0, _DASHES[number]),
+        "zorder": 2,
+    }
+    if line.is_level:
+        across = plane.axes.axhline if plane.y == FLUX else plane.axes.axvline
+        across(curve.heat_flux[0] / _SCALES[FLUX], alpha=1 if curve.in_range.all() else 0.35, **style)
+    else:
+        x, y = plane.place(curve.heat_flux, np.where(curve.superheat > 0, curve.superheat, np.nan))
+        outside = np.convolve(~curve.in_range, [1, 1, 1], "same") > 0
+        plane.axes.plot(x, np.where(curve.in_range, y, np.nan), **style)
+        plane.axes.plot(x, np.where(outside, y, np.nan), alpha=0.35, **style)
+    label = curve.label if shared else f"{curve.label}, for {', '.join(series.label for series in line.runs)}"
+    return sample(**style), label + ("" if _in_view(plane, line).any() else ": outside these axes")
+
+
+def _in_view(plane: _Plane, line: Prediction) -> Mask:
+    x, y = plane.place(line.curve.heat_flux, line.curve.superheat)
+    (left, right), (bottom, top) = plane.axes.get_xlim(), plane.axes.get_ylim()
+    along, up = (x >= left) & (x <= right), (y >= bottom) & (y <= top)
+    return (up if plane.y == FLUX else along) if line.is_level else along & up
+
+
+def _is_faint_in_view(plane: _Plane, line: Prediction) -> bool:
+    return bool((_in_view(plane, line) & ~line.curve.in_range).any())
+
+
+def _error_bars(plane: _Plane, runs: Sequence[Series]) -> str:
+    steps = [plane.shown(series) & ~series.with_status("ramp") for series in runs]
+    stated = [np.isfinite([series.numbers(f"u_{plane.x}"), series.numbers(f"u_{plane.y}")]).any() for series in runs]
+    if not any(stated):
+        return "The points state no uncertainty."
+    said = f"Error bars are expanded uncertainties (k = {COVERAGE}), and may be smaller than the marks."
+    if any(rows.sum() > 2 * _CROWD for rows in steps):
+        said += f" They are drawn on at most {2 * _CROWD} points of a run."
+    if without := [series.label for series, has in zip(runs, stated, strict=True) if not has]:
+        said += f" None is stated for {', '.join(without)}."
+    return said
+
+
+def _not_shown(plane: _Plane, runs: Sequence[Series]) -> str:
+    counts = {
+        "with a flux or superheat not above zero": sum((one.known & ~plane.shown(one)).sum() for one in runs),
+        "without a flux or superheat": sum((~one.known & ~one.with_status("excluded")).sum() for one in runs),
+        "excluded": sum(one.with_status("excluded").sum() for one in runs),
+    }
+    parts = [f"{counted(int(count), 'point')} {why}" for why, count in counts.items() if count]
+    return f"Not shown: {'; '.join(parts)}" if parts else ""

@@ -1,0 +1,181 @@
+"""What every figure shares: journal sizes, marks that survive grey, legends, and the three formats."""
+
+import importlib
+import io
+import math
+import re
+import textwrap
+import warnings
+from collections.abc import Generator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from ...analysis.arrays import Floats
+
+_figure, _fonts, _lines, _style, _ticker = (
+    importlib.import_module(f"matplotlib.{name}") for name in ("figure", "font_manager", "lines", "style", "ticker")
+)
+
+COLUMN, PAGE = 90.0, 190.0
+"""The widths of a journal's column and page, in millimetres."""
+INCH = 25.4
+FORMATS = ("svg", "pdf", "png")
+DOTS_PER_INCH = 600
+GREY = "#595959"
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9")
+"""Okabe and Ito's, less the yellow, which is lost on white. Nothing is told apart by colour alone."""
+MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">", "h", "d")
+FLUX_AXIS = "Heat flux (kW/m²)"
+
+_FACES = (
+    "Arial",
+    "Liberation Sans",
+    "DejaVu Sans",
+    "Microsoft YaHei",
+    "Yu Gothic",
+    "Malgun Gothic",
+    "Noto Sans CJK JP",
+)
+_LEGEND_POINTS = 7
+_STYLE = {
+    "text.parse_math": False,  # a $ in a name is a dollar sign
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": _LEGEND_POINTS,
+    "legend.frameon": False,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "lines.linewidth": 0.8,
+    "lines.markeredgewidth": 0.7,
+    "lines.markersize": 4,
+    "grid.color": "#e4e4e4",
+    "grid.linewidth": 0.4,
+    "xtick.top": True,
+    "ytick.right": True,
+    **{f"{axis}tick.direction": "in" for axis in "xy"},
+    **{f"{axis}tick.{kind}.width": 0.5 for axis in "xy" for kind in ("major", "minor")},
+    "svg.fonttype": "none",
+    "svg.hashsalt": "boilrig",
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+}
+
+Entry = tuple[Any, str]
+"""A legend's sample and its words."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    """Of its files."""
+    title: str
+    caption: str
+    figure: Any
+
+    @property
+    def is_wide(self) -> bool:
+        return self.figure.get_figwidth() * INCH > COLUMN + 1
+
+    def render(self, kind: str) -> bytes:
+        """The same figure always gives the same bytes."""
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+        self.figure.savefig(file := io.BytesIO(), format=kind, dpi=DOTS_PER_INCH, metadata=undated)
+        return file.getvalue()
+
+
+@contextmanager
+def journal_style() -> Generator[set[str]]:
+    """Draw and render in this, whatever a matplotlibrc says. On leaving, it holds the letters that no font has."""
+    installed = {font.name for font in _fonts.fontManager.ttflist}
+    faces = {
+        "font.family": [*(face for face in _FACES if face in installed), "sans-serif"],
+        "font.sans-serif": ["Arial", "DejaVu Sans"],
+    }
+    lacking: set[str] = set()
+    with _style.context(["default", _STYLE, faces]), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        yield lacking
+    for warning in caught:
+        if glyph := re.match(r"Glyph (\d+)", str(warning.message)):
+            lacking.add(chr(int(glyph[1])))
+        else:
+            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def marker(index: int) -> str:
+    return MARKERS[index % len(MARKERS)]
+
+
+def sample(**style: Any) -> Any:
+    return _lines.Line2D([], [], **{"linestyle": "none", "color": "black", **style})
+
+
+def new_figure(width: float, height: float) -> Any:
+    return _figure.Figure(figsize=(width / INCH, height / INCH))
+
+
+def finish(
+    figure: Any,
+    entries: Sequence[Entry],
+    *,
+    simulated: str,
+    left: float = 14,
+    right: float = 3,
+    top: float = 4.5,
+    columns: int = 1,
+) -> None:
+    """Sets the margins, in millimetres, lengthens the figure by its legend, and marks simulated data.
+
+    The axes are thus the same size however long the legend is.
+    """
+    width, height = figure.get_size_inches() * INCH
+    below = 0.0
+    if entries:
+        letters = int(((width - left) / columns - 10) / 1.25)
+        legend = figure.legend(
+            [handle for handle, _ in entries],
+            ["-"] * len(entries),  # matplotlib would drop a label that begins with an underscore
+            loc="lower left",
+            bbox_to_anchor=((left - 2) / width, 0),
+            ncols=columns,
+            borderaxespad=0.2,
+            handlelength=3,
+            labelspacing=0.35,
+            columnspacing=1.5,
+        )
+        for text, (_, words) in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(textwrap.fill(words, letters))
+        below = legend.get_window_extent().height / figure.dpi * INCH + 1
+    height += below
+    figure.set_figheight(height / INCH)
+    figure.subplots_adjust(left / width, (below + 10.5) / height, 1 - right / width, 1 - top / height)
+    if simulated:
+        place = 1 - right / width, 1 - 0.9 / height
+        figure.text(*place, simulated, ha="right", va="top", size=_LEGEND_POINTS, weight="bold", color="#a33b00")
+
+
+def simulated_mark(simulated: Sequence[bool]) -> str:
+    return "SIMULATED DATA" if all(simulated) else "INCLUDES SIMULATED DATA" if any(simulated) else ""
+
+
+def log_limits(values: Floats) -> tuple[float, float]:
+    """Round the values with a margin, and never so close that the axis has fewer than two numbers."""
+    low, high = math.log10(values.min()), math.log10(values.max())
+    margin = max(0.07 * (high - low), 0.05, (0.5 - high + low) / 2)
+    return 10 ** (low - margin), 10 ** (high + margin)
+
+
+def log_axis(axes: Any, which: str, limits: tuple[float, float]) -> None:
+    """A logarithmic x or y axis, numbered as 1, 2, 5, 10 and not in powers of ten."""
+    axes.set(**{f"{which}scale": "log", f"{which}lim": limits})
+    axis, decades = getattr(axes, f"{which}axis"), math.log10(limits[1] / limits[0])
+    numbered = (1, 2, 3, 5, 7) if decades < 1.1 else (1, 2, 5) if decades < 2.9 else (1,)
+    axis.set_major_locator(_ticker.LogLocator(subs=numbered, numticks=10))
+    axis.set_major_formatter(_ticker.StrMethodFormatter("{x:g}"))
+    axis.set_minor_locator(_ticker.LogLocator(subs=range(2, 10), numticks=10))
+    axis.set_minor_formatter(_ticker.NullFormatter())

@@ -1,0 +1,72 @@
+"""The correlations that are drawn beside the runs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...analysis.correlations.curves import Curve, peak_flux, reference_curves
+from ...config.section import Tube
+from .series import FLUX, Series
+
+MOST_LINES = 8
+"""More cannot be told apart by their dashes."""
+_NEAR_PEAK = 0.4
+_ALIKE = 0.02
+
+
+@dataclass(frozen=True)
+class Prediction:
+    curve: Curve
+    runs: list[Series] = field(default_factory=list[Series])
+    """Those whose fluid, pressure and section give this line."""
+
+    @property
+    def is_level(self) -> bool:
+        return bool(np.all(self.curve.heat_flux == self.curve.heat_flux[0]))
+
+
+def predictions(runs: Sequence[Series]) -> tuple[list[Prediction], list[str]]:
+    """Each run's `[plot] correlations`, once for the runs that share a line, and a sentence for what is left out."""
+    drawn = [series for series in runs if series.positive.any()]
+    if not drawn:
+        return [], []
+    fluxes = np.concatenate([series.numbers(FLUX)[series.positive] for series in drawn])
+    heat_flux = np.geomspace(fluxes.min() / 3, fluxes.max() * 3, 200)
+    found: list[Prediction] = []
+    notices: list[str] = []
+    for series in drawn:
+        if math.isnan(series.pressure):
+            notices.append(f"No correlation is drawn for {series.label}, whose pressure is not known.")
+            continue
+        curves, lacking = reference_curves(
+            series.rig, series.pressure, heat_flux, subcooling=series.subcooling, names=_names(series)
+        )
+        notices += lacking
+        for curve in curves:
+            same = next((other for other in found if _alike(other.curve, curve)), None)
+            if same is None:
+                found.append(same := Prediction(curve))
+            same.runs.append(series)
+    if len(found) > MOST_LINES:
+        # Each run keeps the first lines of its list, so that no run is left with none while another has several.
+        places = [sum(other.runs[0] is one.runs[0] for other in found[:n]) for n, one in enumerate(found)]
+        kept = sorted(sorted(range(len(found)), key=places.__getitem__)[:MOST_LINES])
+        notices.append(f"Of {len(found)} correlations, {MOST_LINES} are drawn: those that each rig file names first.")
+        found = [found[n] for n in kept]
+    return found, list(dict.fromkeys(notices))
+
+
+def _names(series: Series) -> list[str]:
+    """Those of the rig file, and the peak flux if the run came near it."""
+    rig, highest = series.rig, series.numbers(FLUX)[series.positive].max()
+    near = series.findings("peak-flux") or highest > _NEAR_PEAK * peak_flux(rig, series.pressure, series.subcooling)
+    peak = "sun-lienhard" if isinstance(rig.section, Tube) else "zuber"
+    return [*rig.plot.correlations, *([peak] if near else [])]
+
+
+def _alike(one: Curve, other: Curve) -> bool:
+    if one.label != other.label or not np.allclose(one.heat_flux, other.heat_flux, rtol=_ALIKE, equal_nan=True):
+        return False
+    return Prediction(one).is_level or np.allclose(one.superheat, other.superheat, rtol=_ALIKE, equal_nan=True)

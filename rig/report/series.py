@@ -1,0 +1,174 @@
+"""One run as the report sees it: its name, its points as arrays, and what they show."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...analysis.arrays import Floats
+from ...analysis.fitting import Branch
+from ...analysis.fitting.selection import UNUSABLE
+from ...analysis.fluids import get_fluid
+from ...config.errors import InputError
+from ...config.rig import Rig
+from ..branches import run_branches
+from ..control.findings import curve_findings, peak_bracket
+from ..importers.importing import expand
+from ..records import Event
+from ..store.run import Run, open_run
+from .wording import plain
+
+FLUX, SUPERHEAT, HTC = "heat_flux_W_m2", "superheat_K", "htc_W_m2K"
+Mask = NDArray[np.bool_]
+Rows = NDArray[np.intp]
+
+_LONGEST_LABEL = 60
+
+
+@dataclass(frozen=True)
+class Series:
+    run: Run
+    index: int
+    """Its place in the report, from 0, which gives it its marker and its colour."""
+    label: str
+    is_reference: bool = False
+
+    @property
+    def rig(self) -> Rig:
+        return self.run.rig_file.rig
+
+    def __len__(self) -> int:
+        return self.run.point_count
+
+    def numbers(self, column: str) -> Floats:
+        """A column of the points; NaN if the run lacks it."""
+        points: Any = self.run.points
+        return np.asarray(points[column], float) if column in points else np.full(len(self), np.nan)
+
+    def words(self, column: str) -> NDArray[np.str_]:
+        points: Any = self.run.points
+        return np.array(points[column].tolist() if column in points else [""] * len(self), str)
+
+    def scans(self, column: str) -> Floats:
+        derived: Any = self.run.derived
+        return np.asarray(derived[column], float)
+
+    def with_status(self, *statuses: str) -> Mask:
+        return np.isin(self.words("status"), statuses)
+
+    @cached_property
+    def known(self) -> Mask:
+        """The points that have a flux and a superheat, and are not excluded."""
+        return np.isfinite(self.numbers(FLUX)) & np.isfinite(self.numbers(SUPERHEAT)) & ~self.with_status("excluded")
+
+    @cached_property
+    def positive(self) -> Mask:
+        """Those of them that log axes can show."""
+        return self.known & (self.numbers(FLUX) > 0) & (self.numbers(SUPERHEAT) > 0)
+
+    @cached_property
+    def sound(self) -> Mask:
+        """Those of them that a result may stand on."""
+        return self.positive & ~self.with_status(*UNUSABLE, "ramp")
+
+    def typical(self, values: Floats) -> float:
+        """The median over the points that are not excluded."""
+        values = values[np.isfinite(values) & ~self.with_status("excluded")]
+        return float(np.median(values)) if len(values) else math.nan
+
+    @property
+    def pressure(self) -> float:
+        return self.typical(self.numbers("pressure_Pa"))
+
+    @property
+    def subcooling(self) -> float:
+        """Zero for a pool that was meant to be saturated and was within a kelvin of it."""
+        below = self.typical(self.numbers("saturation_C") - self.numbers("pool_C"))
+        return below if below > (1 if self.rig.pool.temperature is None else 0) else 0.0
+
+    @cached_property
+    def fluid(self) -> str:
+        try:
+            return plain(get_fluid(self.rig.fluid).name, _LONGEST_LABEL)
+        except InputError:
+            return plain(self.rig.fluid.name, _LONGEST_LABEL)
+
+    @cached_property
+    def nucleate(self) -> list[Branch]:
+        """The nucleate points, as `boilrig fit` chooses them: a branch for each pressure, or none."""
+        try:
+            return run_branches(self.run)
+        except InputError:
+            return []
+
+    def events(self, *kinds: str) -> list[Event]:
+        return [event for event in self.run.log if event.kind in kinds]
+
+    @cached_property
+    def outdated(self) -> int:
+        """How many of the first events speak of an earlier reduction."""
+        return max((place for place, event in enumerate(self.run.log) if event.data.get("reduced_again")), default=0)
+
+    def findings(self, kind: str) -> list[Event]:
+        """The onset, hysteresis or peak-flux events that the points give as they now stand.
+
+        Those in the run file will not do: an import has none, and a run that was reduced again has the old ones.
+        """
+        return [event for event in self._findings if event.kind == kind]
+
+    @cached_property
+    def _findings(self) -> list[Event]:
+        points: Any = self.run.points
+        rows: list[Any] = points.to_dict("records")
+        found = list(curve_findings(0.0, rows))
+        taken, watts = 0, math.nan
+        for place, event in enumerate(self.run.log):
+            taken += event.kind == "point"
+            if event.kind == "setpoint":
+                watts = event.data.get("watts") or watts
+            elif event.kind == "peak-flux" and place >= self.outdated:
+                found.append(event)
+            elif event.kind == "peak-flux":
+                found += filter(None, [peak_bracket(event.time, rows[:taken], watts, self.rig.section.area)])
+        return found
+
+
+def open_series(paths: Sequence[Path], reference: Path | None = None) -> list[Series]:
+    """The runs in the order given, then the reference unless it is one of them."""
+    runs = [open_run(path) for path in expand(paths)]
+    base = None
+    if reference is not None:
+        opened = open_run(reference)
+        base = next((run for run in runs if os.path.samefile(run.path, opened.path)), opened)
+        if runs == [base]:
+            raise InputError(f"{reference}: is both the only run and the reference. Name a run to compare with it.")
+        runs += [base] if base is opened else []
+    labels = _labels(runs)
+    return [Series(run, index, labels[index], run is base) for index, run in enumerate(runs)]
+
+
+def _labels(runs: Sequence[Run]) -> list[str]:
+    """The rig's name. Runs that share one go by their files' names, and failing that by a number too."""
+
+    def short(text: str) -> str:
+        return plain(" ".join(text[: 10 * _LONGEST_LABEL].split()), _LONGEST_LABEL)
+
+    names = [short(run.rig_file.rig.name) for run in runs]
+    stems = Counter(run.path.stem for run in runs)
+    files = [
+        short(run.path.stem if stems[run.path.stem] == 1 else f"{run.path.parent.name}/{run.path.stem}") for run in runs
+    ]
+    labels = [name if name and names.count(name) == 1 else file for name, file in zip(names, files, strict=True)]
+    return [label if labels.count(label) == 1 else f"{label} ({n})" for n, label in enumerate(labels, 1)]
+
+
+def spread(rows: Rows, most: int) -> Rows:
+    """At most that many of them, evenly spaced, with both ends."""
+    return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).round().astype(np.intp)]
