@@ -88,10 +88,10 @@ def unit_in_cells(column: Column) -> str | None:
 
 
 def _number(cell: str, decimal: str | None, unit: str | None) -> tuple[float | None, bool]:
-    """The number in a cell, NaN if it is missing, None if it is neither; and whether it was read as thousands."""
+    """The number in a cell, or None; and whether it was read as thousands."""
     cell, own_unit = _split_unit(tidy(cell))
     if not _NUMBER.fullmatch(cell) or own_unit not in ("", unit):
-        return (math.nan if is_missing(cell) else _SWITCH.get(cell.lower())), False
+        return _SWITCH.get(cell.lower()), False
     if either := _EITHER.fullmatch(cell):
         if decimal is None:
             raise ValueError(cell)

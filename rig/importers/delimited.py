@@ -1,6 +1,5 @@
 """CSV, TSV and their kin, among them the exports of Keysight BenchLink."""
 
-import os
 import re
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,11 +12,10 @@ from .cells import is_value, marks_in, settle_decimal
 from .headers import HEAD, find_layout
 from .lines import close_quotes, split_cells, split_lines, tabbed
 from .rows import Block, RowReader
-from .sheet import Notice, Sheet, check_size
+from .sheet import THREADS, Notice, Sheet, check_size
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLED_CELLS = 5000
-_THREADS = min(os.cpu_count() or 1, 6)
 
 
 def read_delimited(first: str, rest: Iterator[str], source: str, settings: Importing) -> Sheet:
@@ -36,15 +34,15 @@ def read_delimited(first: str, rest: Iterator[str], source: str, settings: Impor
     marks = set[str]() if settings.decimal else _marks(body, separator, len(layout.headings))
     reader = RowReader(layout, separator, settings.decimal or settle_decimal(marks, separator), source, spaced)
 
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(THREADS) as pool:
         numbers = np.arange(layout.first_row, len(lines)) + 1
         blocks: list[Future[Block]] = [pool.submit(reader.read_lines, body, numbers)]
         line = len(lines)
         for text in rest:
             blocks.append(pool.submit(reader.read_text, text, line, count := text.count("\n")))
             check_size(source, reader.width, line := line + count)
-            if len(blocks) > 2 * _THREADS:
-                blocks[-2 * _THREADS].result()  # so that the file is not read far ahead, nor past a fault
+            if len(blocks) > 2 * THREADS:
+                blocks[-2 * THREADS].result()  # so that the file is not read far ahead, nor past a fault
         sheet = reader.sheet([block.result() for block in blocks])
 
     if sheet.decimal is None and len(blocks) > 1:
@@ -69,15 +67,16 @@ def _head(lines: list[str], separator: str, start: int) -> list[list[str]]:
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The separator that cuts the most lines into values."""
-    filled = [line[:2000] for line in lines[:: max(len(lines) // 100, 1)] if line.strip()]
+    """The separator that cuts the most lines into values, and some line into as many names."""
+    sample = [line[:2000] for line in (*lines[:40], *lines[40 :: max(len(lines) // 60, 1)]) if line.strip()]
 
     def score(separator: str) -> float:
-        rows = [tabbed(line).split("\t") if separator == " " else split_cells(line, separator) for line in filled]
-        cells = [[cell for cell in row if cell.strip()] for row in rows if len(row) > 1]
-        shares = [sum(map(is_value, row)) / len(row) for row in cells if row]
-        # The header must come apart too, which tells `1,5;2,5` from a list with commas.
-        return round(sum(shares) + 0.5 * any(share == 0 for share in shares), 6)
+        rows = [tabbed(line).split("\t") if separator == " " else split_cells(line, separator) for line in sample]
+        filled = [cells for row in rows if len(row) > 1 and (cells := [cell for cell in row if cell.strip()])]
+        shares = [sum(map(is_value, cells)) / len(cells) for cells in filled]
+        names = {len(cells) for cells, share in zip(filled, shares, strict=True) if share == 0}
+        named = any(len(cells) in names for cells, share in zip(filled, shares, strict=True) if share)
+        return round(sum(shares) * (1.5 if named else 1), 6)
 
     return max(_SEPARATORS, key=score)
 

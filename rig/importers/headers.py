@@ -25,6 +25,7 @@ _A_UNIT = re.compile(rf"(?:{_UNIT})", re.IGNORECASE)
 _UNIT_FILLER = re.compile(r"[-–/]*|units?:?|[ymdhs]{1,4}(?:[-/:. T][ymdhsf]{1,6})+|TS|RN|n/a|#", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^][]*)\])")
 _SUFFIXED = re.compile(rf"(.+?)(?:\s*[/,]\s*|\s+in\s+|[\s_]+)({_UNIT})", re.IGNORECASE)
+_PLAIN_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d【】", "()[][]")
 _BENCHLINK = re.compile(r"(\d{3,4}) ?<(.*)>")
 _UNIT_WORDS = {
     "celsius": "degC", "fahrenheit": "degF", "kelvin": "K", "c": "degC", "f": "degF", "k": "K", "degk": "K",
@@ -142,6 +143,7 @@ def _headings(names: Sequence[str], units: Sequence[str], others: list[Sequence[
     return tuple(headings)
 
 
+@lru_cache(maxsize=16384)
 def key(name: str) -> str:
     """A name without its letter case and spaces."""
     return "".join(unicodedata.normalize("NFKC", name.replace("º", "°")).casefold().split())
@@ -152,6 +154,7 @@ def split_name(name: str) -> tuple[str, str | None]:
     """A name without the unit at its end, and that unit: `T1 (°C)`, `T1 [°C]`, `T1 / °C`, `T1_degC`."""
     if len(name) > 200:
         return name, None
+    name = name.translate(_PLAIN_BRACKETS)
     if (found := _SUFFIXED.fullmatch(name)) and not (len(found[2]) == 1 and name[len(found[1]) : -1].isspace()):
         return found[1], found[2]
     if (found := _BRACKETED.fullmatch(name)) and found[1]:
@@ -165,7 +168,7 @@ def stated_unit(column: Column) -> str | None:
     if unit is None:
         return None
     unit = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("\ufffd", "°"))
-    if flux := re.fullmatch(r"([km]?)W[ _/.·]?\(?(c?m)\^?[-−]?2(?:[ ._·*/]?(K)(?:\^?-1)?)?\)?", unit, re.IGNORECASE):
+    if flux := re.fullmatch(r"([km]?) ?W[ _/.·]?\(?(c?m)\^?[-−]?2(?:[ ._·*/]?(K)(?:\^?-1)?)?\)?", unit, re.IGNORECASE):
         prefix, area = {"k": "k", "m": "M", "": ""}[flux[1].lower()], f"{flux[2].lower()}^2"
         return f"{prefix}W/({area} K)" if flux[3] else f"{prefix}W/{area}"
     return _UNIT_WORDS.get(unit.lower(), unit)
@@ -190,7 +193,7 @@ def matching(sheet: Sheet, name: str) -> list[Column]:
         return exact
     for names in (_whole_name, short_names, _other_names):
         if found := [column for column in sheet.columns if wanted in map(key, names(column.heading))]:
-            return found
+            return [column for column in found if name in names(column.heading)] or found  # t is not T
     return []
 
 

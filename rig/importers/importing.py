@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.arrays import Floats
-from ...analysis.reduction import Readings, Reducer
+from ...analysis.reduction import Reducer
 from ...analysis.take import Take
 from ...config.errors import InputError
 from ...config.rig import RigFile
@@ -28,9 +28,11 @@ from .exported import is_exported_scans, is_simulated, read_exported
 from .formats import read_sheets
 from .log import Log, read_log
 from .points import holds_points, is_exported_points, points_of
-from .sheet import Notice, Sheet
+from .sheet import THREADS, Notice, Sheet
 from .takes import take_points
 from .timing import time_columns
+
+_AT_A_TIME = 16_384
 
 
 @dataclass(frozen=True)
@@ -130,8 +132,8 @@ def _are_points(sheets: Sequence[Sheet], rig_file: RigFile) -> bool:
 
 def _reduce(log: Log, rig_file: RigFile, as_live: bool) -> _Contents:
     rig, reducer = rig_file.rig, Reducer(rig_file)
-    readings = reducer.readings(log.raw)
-    takes, notices = (log.takes, []) if log.takes and not as_live else take_points(log, readings, rig, as_live)
+    derived = _derived(reducer, log.raw)
+    takes, notices = (log.takes, []) if log.takes and not as_live else take_points(log, derived, rig, as_live)
     notices = [*log.notices, *notices, *map(Notice, reducer.warnings)]
     events: list[Event] = []
     points: list[Point] = []
@@ -147,7 +149,7 @@ def _reduce(log: Log, rig_file: RigFile, as_live: bool) -> _Contents:
     if not log.takes:
         _check_some_point(points, log, rig_file)
     channels = {name: channel.raw_unit for name, channel in rig.measured.items()}
-    return _Contents(points, events, notices, channels, log.times, log.raw, _derived(readings), log.started)
+    return _Contents(points, events, notices, channels, log.times, log.raw, derived.T, log.started)
 
 
 def _check_some_point(points: list[Point], log: Log, rig_file: RigFile) -> None:
@@ -165,18 +167,20 @@ def _check_some_point(points: list[Point], log: Log, rig_file: RigFile) -> None:
             raise InputError(f"{log.source}: no step gives a {what}: {cause}. Check the channels in {rig_file.source}.")
 
 
-def _derived(readings: Readings) -> Floats:
-    table = np.full((len(Derived._fields), len(readings.power)), np.nan)
-    for name, values in {
-        "power_W": readings.power,
-        "heat_flux_W_m2": readings.heat_flux,
-        "wall_C": readings.wall - ZERO_CELSIUS,
-        "pool_C": readings.pool - ZERO_CELSIUS,
-        "saturation_C": readings.saturation - ZERO_CELSIUS,
-        "superheat_K": readings.superheat,
-    }.items():
-        table[Derived._fields.index(name)] = values
-    return table.T
+def _derived(reducer: Reducer, raw: Floats) -> Floats:
+    """What each scan comes to, with a row for each field of `Derived`. Parts of a long log are worked side by side."""
+    table = np.full((len(Derived._fields), len(raw)), np.nan)
+
+    def fill(first: int) -> None:
+        rows = slice(first, first + _AT_A_TIME)
+        found = reducer.readings(raw[rows])
+        celsius = (kelvin - ZERO_CELSIUS for kelvin in (found.wall, found.pool, found.saturation))
+        table[:6, rows] = found.power, found.heat_flux, *celsius, found.superheat
+
+    fill(0)  # alone, as it loads the fluid and the thermocouples' tables
+    with ThreadPoolExecutor(THREADS) as pool:
+        list(pool.map(fill, range(_AT_A_TIME, len(raw), _AT_A_TIME)))
+    return table
 
 
 def _tabulate(sheets: Sequence[Sheet], rig_file: RigFile, as_live: bool) -> _Contents:

@@ -79,5 +79,5 @@ def close_quotes(lines: list[str]) -> None:
 
 def tabbed(line: str) -> str:
     """A line whose cells are parted by spaces, with tabs between them. A date keeps its time, and a name its unit."""
-    cells = re.findall(r'"[^"]*"|\S*\d[-/.]\d+ +\d\d?:\S+(?: [AP]M\b)?|\S+(?: [(\[][^\s)\]]*[)\]])?', line)
+    cells = re.findall(r'"[^"]*"(?!\S)|\S*\d[-/.]\d+ +\d\d?:\S+(?: [AP]M\b)?|\S+(?: [(\[][^\s)\]]*[)\]])?', line)
     return "\t".join(cells[1:] if cells[:1] in (["#"], ["%"]) else cells)

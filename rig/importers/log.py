@@ -16,7 +16,7 @@ from .alignment import Part, on_one_clock, resample, uncovered
 from .channels import column_of, columns_of, is_needed, missing_columns, read_channel
 from .clocks import put_in_order
 from .headers import find_column, list_columns
-from .sheet import Column, Mask, Notice, Sheet, Times, shown
+from .sheet import Column, Mask, Notice, Sheet, Times, at_lines, counted, shown
 from .steps import Step, between, by_label, by_times
 from .timing import check_named_clock, split_at_clocks, with_times
 
@@ -65,9 +65,18 @@ def read_log(sheets: Sequence[Sheet], rig_file: RigFile) -> Log:
                 notices.append(Notice(text))
             else:
                 raw[place] = values if parts is lead else resample(own, values, seconds, edges)
+                notices += [notice for part in parts for notice in _blanks(part, name) if is_needed(rig.channels[name])]
     raw[list(places.values())] = np.nan
     notices += [Notice(f"{lead[0].sheet.source}: has no column for {name}, which is left empty.") for name in places]
     return Log(lead[0].sheet.source, seconds - seconds[0], raw.T, _started(times), steps, notices)
+
+
+def _blanks(part: Part, name: str) -> list[Notice]:
+    if name not in part.filled or part.filled[name].all():
+        return []
+    source, lines = part.sheet.source, part.sheet.lines[~part.filled[name]]
+    text = f"{source}: {name} has no reading in {counted(len(lines), 'row')} ({at_lines(lines)})."
+    return [Notice(text, {"source": source, "channel": name, "cells": len(lines)})]
 
 
 def _is_sparse(filled: Mask) -> bool:

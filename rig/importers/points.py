@@ -21,7 +21,7 @@ from .exported import is_simulated
 from .formats import read_sheets
 from .headers import find_column, key, list_columns, split_name, stated_unit
 from .log import step_column
-from .sheet import Column, Notice, Sheet, left_out, shown
+from .sheet import Column, Mask, Notice, Sheet, left_out, shown
 from .steps import by_label, directions
 
 MOST_POINTS = 100_000
@@ -52,6 +52,7 @@ _QUANTITIES = {
     "power_W": _Quantity(units.POWER, r"power"),
     "pressure_Pa": _Quantity(units.PRESSURE, r"p|pressure|psat"),
 }
+_SUM = re.compile(r"(?:total|sum|mean|average|avg|min|max|std ?dev)\W?", re.IGNORECASE)
 _DIRECTIONS = {
     "up": "up",
     "increasing": "up",
@@ -169,6 +170,9 @@ def _table(sheet: Sheet, settings: Importing, scans: int, notices: list[Notice])
         raise InputError(f"{sheet.source}: no row has both a heat flux and a superheat, so there is nothing to import.")
     if not exported:
         notices += left_out(sheet.source, sheet.lines[~whole], "they lack a heat flux or a superheat")
+        sums = whole & _are_sums(sheet)
+        notices += left_out(sheet.source, sheet.lines[sums], "they sum up the others")
+        whole = whole & ~sums
         points, sheet = points[whole].reset_index(drop=True), sheet.only(whole)
     said = find_column(sheet, "direction")
     if isinstance(settings.steps, StepColumn) and not exported:
@@ -177,6 +181,17 @@ def _table(sheet: Sheet, settings: Importing, scans: int, notices: list[Notice])
         points, said = pd.DataFrame(means).drop(columns=_HTC, errors="ignore"), None
         points["label"] = [step.name for step in steps]
     return _completed(points, [word.lower() for word in said.texts()] if said else [""] * len(points))
+
+
+def _are_sums(sheet: Sheet) -> Mask:
+    """The last rows, if they are labelled as a spreadsheet's totals are."""
+    sums = np.zeros(len(sheet.lines), bool)
+    for row in range(len(sums) - 1, 0, -1):
+        words = [column.words[row] or "" for column in sheet.columns if column.words is not None]
+        if not any(map(_SUM.fullmatch, words)):
+            break
+        sums[row] = True
+    return sums
 
 
 def _as_exported(sheet: Sheet) -> dict[str, Any]:

@@ -178,7 +178,7 @@ def without_text_rows(sheet: Sheet) -> Sheet:
         cells: list[str] = [words[row] or "" for words in worded]
         if any(map(is_value, cells)):
             bare[row] = False
-        elif any(cells):
+        elif any(cell.strip("-=") for cell in cells):
             check_same_header(cells, [column.heading for column in sheet.columns], sheet.source, sheet.lines[row])
             text.append(sheet.lines[row])
     if bare.all():

@@ -1,5 +1,6 @@
 """What every reader makes of a file: sheets of named columns, and notices of what was odd about them."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
@@ -20,6 +21,7 @@ LARGEST_WORKBOOK = 500_000_000
 LONGEST_LINE = 100_000
 MOST_COLUMNS = 5000
 MOST_CELLS = 500_000_000
+THREADS = min(os.cpu_count() or 1, 6)
 
 
 @dataclass(frozen=True)

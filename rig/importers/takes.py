@@ -6,10 +6,10 @@ import numpy as np
 
 from ...analysis import steady
 from ...analysis.arrays import Floats
-from ...analysis.reduction import Readings
 from ...analysis.take import PointStatus, Take
 from ...config.errors import InputError
 from ...config.rig import Rig
+from ..records import Derived
 from .log import Log
 from .sheet import Notice, counted
 from .steps import Step, directions, from_power
@@ -19,10 +19,12 @@ _UNEVEN = 0.05
 """A change of power, as a share of it, that no scans of one point should span."""
 
 
-def take_points(log: Log, readings: Readings, rig: Rig, as_live: bool) -> tuple[list[Take], list[Notice]]:
+def take_points(log: Log, derived: Floats, rig: Rig, as_live: bool) -> tuple[list[Take], list[Notice]]:
     """A take for each step: its last `[steady] scans` rows or, `as_live`, those that a live run would have taken."""
     scans = rig.steady.scans
-    level = readings.power if np.isfinite(readings.power).any() else readings.heat_flux
+    by_name = dict(zip(Derived._fields, derived, strict=True))
+    power, superheat = by_name["power_W"], by_name["superheat_K"]
+    level = power if np.isfinite(power).any() else by_name["heat_flux_W_m2"]
     steps, notices = (log.steps, list[Notice]())
     if steps is None and not np.isfinite(level).any():
         steps = [Step(0, len(level) - 1)]
@@ -43,10 +45,8 @@ def take_points(log: Log, readings: Readings, rig: Rig, as_live: bool) -> tuple[
         first, last, bound, lag = rows.start, step.last, None, None
         if test:
             whole = slice(step.first, step.last + 1)
-            pool = readings.pool[whole] - readings.saturation[whole]
-            first, last, verdict, settled = steady.as_live(
-                test, log.times[whole], readings.superheat[whole], readings.power[whole], pool
-            )
+            pool = by_name["pool_C"][whole] - by_name["saturation_C"][whole]
+            first, last, verdict, settled = steady.as_live(test, log.times[whole], superheat[whole], power[whole], pool)
             first, last = first + step.first, last + step.first
             status = "unsettled" if not settled else "dwell" if rig.steady.dwell else "steady"
             bound, lag = (value if math.isfinite(value) else None for value in (verdict.bound, verdict.time_constant))
@@ -54,8 +54,8 @@ def take_points(log: Log, readings: Readings, rig: Rig, as_live: bool) -> tuple[
         name = f"{step.name or log.source}: step {number}"
         if last - first + 1 < scans and rig.importing.steps != "per-row":
             notices.append(Notice(f"{name} has only {counted(last - first + 1, 'row')}, not the {scans} to average."))
-        if _is_uneven(power := readings.power[first : last + 1]):
-            span = f"from {np.nanmin(power):.4g} to {np.nanmax(power):.4g} W"
+        if _is_uneven(watts := power[first : last + 1]):
+            span = f"from {np.nanmin(watts):.4g} to {np.nanmax(watts):.4g} W"
             notices.append(Notice(f"{name}: the power is not steady: it ranges {span} in the rows averaged."))
     return takes, notices
 

@@ -37,6 +37,10 @@ NAN = math.nan
         "time,a,b\n0,1.5,7\n1,2.5,8\n\0\0\0\0",
         "```csv\ntime,a,b\n0,1.5,7\n1,2.5,8\n```\n",
         ",time,a,b\n0,0,1.5,7\n1,1,2.5,8\n",
+        '"time","a (V)","b (W)","note"\n"0","1.5","7","x"\n"1","2.5","8","y"\n',
+        "time a b\n0 1,5 7\n1 2,5 8\n",
+        "time,a\uff08V\uff09,b,B (W)\n-,-,-,-\n0,1.5,7,0\n1,2.5,8,0\n",
+        "time,a (s),A (V),b\n0,1.5,0,7\n1,2.5,0,8\n",
     ],
 )
 def test_ordinary_files_read_as_the_clean_one(tmp_path, text):

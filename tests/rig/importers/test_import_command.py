@@ -133,6 +133,7 @@ def test_time_series_of_flux_and_superheat(imported, data):
         ("ΔT (°C);q'' (kW/m²)\n2,5;10\n5;40\n3;20\n", ""),
         ("Fig. 3\nWall superheat\tHeat flux\n[°F]\t[W/cm2]\n4.5\t1\n9\t4\n\t7\n5.4\t2\n", ""),
         ("Q (W),q (kW/m^2),h (kW/m2K)\n1,10,4\n4,40,8\n2,20,6.666666667\n", ""),
+        ("Run,q (kW/m2),dT\nA,10,2.5\nB,40,5\nC,20,3\nTotal,70,10.5\n", ""),
         ("x,y\n2.5,10\n5,40\n3,20\n", 'superheat = "x"\nheat_flux = "y"\nheat_flux_unit = "kW/m2"'),
     ],
 )
