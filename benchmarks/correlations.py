@@ -1,4 +1,4 @@
-"""100 000 points of each correlation that `ht` also has: boilrig's whole interface against a loop over `ht`.
+"""100 000 points of the nucleate correlations that `ht` also has: boilrig's whole interface against a loop over it.
 
 Both get the same properties. boilrig's time includes preparing the correlation and flagging its range; the loop gets
 ready-made Python floats and pressure rises, and its results are checked against boilrig's.
@@ -18,21 +18,9 @@ QS, KELVINS = FLUX.tolist(), SUPERHEAT.tolist()
 
 
 def loops():
-    rl, rv, mu, k, cp = (
-        S.liquid_density,
-        S.vapour_density,
-        S.liquid_viscosity,
-        S.liquid_conductivity,
-        S.liquid_heat_capacity,
-    )
-    heat, sigma, p, pc, ts, mass = (
-        S.latent_heat,
-        S.surface_tension,
-        S.pressure,
-        S.critical_pressure,
-        S.temperature,
-        S.molar_mass * 1e3,
-    )
+    rl, rv, heat, sigma = S.liquid_density, S.vapour_density, S.latent_heat, S.surface_tension
+    mu, k, cp = S.liquid_viscosity, S.liquid_conductivity, S.liquid_heat_capacity
+    p, pc, ts, mass = S.pressure, S.critical_pressure, S.temperature, S.molar_mass * 1e3
     rohsenow, cooper, mostinski, mcnelly = ht.Rohsenow, ht.Cooper, ht.Montinsky, ht.McNelly
     gorenflo, stephan, cas = ht.Gorenflo, ht.Stephan_Abdelsalam, S.fluid.cas
 
@@ -62,11 +50,7 @@ def compare(name, loop, given):
         return (model.at_flux(FLUX) if given == "flux" else model.at_superheat(SUPERHEAT)).htc
 
     np.testing.assert_allclose(ours(), loop(pairs), rtol=0.002)
-    # Each side runs twice in a row, so that neither is timed with the other's data in the processor's cache.
-    theirs, mine = (
-        min(times)
-        for times in np.reshape(best_times(*[lambda: loop(pairs)] * 2, ours, ours, rounds=2 if QUICK else 7), (2, 2))
-    )
+    theirs, mine = best_times(lambda: loop(pairs), ours, rounds=3 if QUICK else 15)
     score(f"{name} from the {given}: {mine * 1e3:.2f} ms; times faster than ht", theirs / mine, at_least=20)
 
 

@@ -152,11 +152,15 @@ def check_figure_path(path: Path, force: bool) -> None:
 
 def draw(answers: Sequence[Answer], case: Case, path: Path, force: bool) -> None:
     """Flux against superheat on log axes, over the fluxes of the answers. A line is dotted where it is out of range."""
-    fluxes = np.concatenate([[], *(answer.values.heat_flux for answer in answers if not answer.model.is_level)])
+    fluxes = np.concatenate(
+        [np.empty(0), *(answer.values.heat_flux for answer in answers if not answer.model.is_level)]
+    )
     fluxes = fluxes[fluxes > 0]
     if len(fluxes) == 0 or fluxes.max() < 2 * fluxes.min():
         fluxes = np.concatenate([fluxes, usual_fluxes(case)])
-    curves = curves_of([answer.model for answer in answers], np.geomspace(fluxes.min(), fluxes.max(), 300))
+    curves = curves_of(
+        [answer.model for answer in answers], np.geomspace(float(fluxes.min()), float(fluxes.max()), 300)
+    )
     if not any(((curve.superheat > 0) & (curve.heat_flux > 0)).any() for curve in curves):
         raise InputError(f"{path}: there is nothing to draw, since no correlation has a solution at these fluxes.")
     matplotlib: Any = importlib.import_module("matplotlib")

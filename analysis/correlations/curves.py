@@ -52,7 +52,7 @@ def curves_of(models: Iterable[Model], heat_flux: Floats) -> list[Curve]:
     """Each correlation at these fluxes."""
     models = list(models)
     found = {model.name: model.at_flux(heat_flux) for model in models if not model.is_level}
-    superheats = np.concatenate([[], *(line.superheat[line.superheat > 0] for line in found.values())])
+    superheats = np.concatenate([np.empty(0), *(line.superheat[line.superheat > 0] for line in found.values())])
     ends = (superheats.min(), superheats.max()) if superheats.size and np.ptp(superheats) else (1.0, 30.0)
     across = np.geomspace(*ends, max(np.size(heat_flux), 2))
     curves: list[Curve] = []

@@ -32,7 +32,10 @@ def forster_zuber(superheat: Floats, state: Saturated) -> Floats:
     above = state.liquid_conductivity**0.79 * state.liquid_heat_capacity**0.45 * state.liquid_density**0.49
     below = state.surface_tension**0.5 * state.liquid_viscosity**0.29
     factor = 0.00122 * above / (below * (state.latent_heat * state.vapour_density) ** 0.24)
-    return factor * superheat**0.24 * pressure_rise(superheat, state) ** 0.75
+    htc = pressure_rise(superheat, state)
+    htc **= 0.75
+    htc *= factor * superheat**0.24
+    return htc
 
 
 def forster_greif(superheat: Floats, state: Saturated, *, c: float) -> Floats:

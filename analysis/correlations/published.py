@@ -32,7 +32,7 @@ TARRAD_C: dict[tuple[str | None, str], float] = {
 """Tarrad's Table 4."""
 
 _TARRAD_COLUMNS = ("liquid_density", "liquid_heat_capacity", "liquid_conductivity", "latent_heat", "surface_tension")
-TARRAD_PROPERTIES = {
+TARRAD_PROPERTIES: dict[str, dict[str, float]] = {
     fluid: dict(zip(_TARRAD_COLUMNS, row, strict=True))
     for fluid, row in {
         "R-113": (1507.42, 980.0, 0.07, 147e3, 0.0159),

@@ -65,9 +65,8 @@ def _key(name: str) -> str:
     return "".join(words)
 
 
-_BY_KEY = {_key(name): surface for name, surface in SURFACES.items()}
-_BY_KEY |= {_key(f"GEWA-{name}"): SURFACES[name] for name in TUBES}
-_BY_KEY |= {"stainless": SURFACES["stainless-steel"], "r111": SURFACES["thermoexcel-e"]}
+_OTHER_NAMES = {"stainless": "stainless-steel", "R(11)-1": "thermoexcel-e"} | {f"GEWA-{name}": name for name in TUBES}
+_BY_KEY = {_key(name): SURFACES[_OTHER_NAMES.get(name, name)] for name in (*SURFACES, *_OTHER_NAMES)}
 
 
 def find_surface(name: str) -> Surface:

@@ -160,7 +160,7 @@ def _nucleate(branch: Branch, subcooling: Floats, from_onset: bool) -> Branch:
         doubt = "The curve is as flat as one of natural convection. Give the fluid and the diameter to check it boils."
         branch, start = replace(branch, warnings=(*branch.warnings, doubt)), 0
     # After the onset the wall goes on cooling while the patches spread.
-    cooling = kelvin > 1.08 * np.minimum.accumulate(kelvin[::-1])[::-1]
+    cooling = kelvin > 1.08 * _least_from_here(kelvin)
     boiling = np.logical_or.accumulate((np.arange(len(q)) >= start) & ~cooling & ~(gain < _BOILING_GAIN))
     return _keep(branch, boiling, "in natural convection or patchy boiling")
 
@@ -170,8 +170,12 @@ def _crisis(q: Floats, excess: Floats) -> int:
     rise = np.diff(np.log(excess))
     jumps: Rows = np.flatnonzero((rise > np.log(1.5)) & (rise > 1.5 * np.diff(np.log(q))) & (excess[1:] > 30))
     # A wall that is cooler again at a higher flux had only overshot at the onset.
-    lasting = [int(jump) + 1 for jump in jumps if excess[jump + 1 :].min() > 1.5 * excess[jump]]
-    return lasting[0] if lasting else len(q)
+    lasting = jumps[_least_from_here(excess)[jumps + 1] > 1.5 * excess[jumps]]
+    return int(lasting[0]) + 1 if len(lasting) else len(q)
+
+
+def _least_from_here(values: Floats) -> Floats:
+    return np.minimum.accumulate(values[::-1])[::-1]
 
 
 def _past_knee(q: Floats, excess: Floats, doubtful: Any) -> int:

@@ -1,5 +1,7 @@
 """Which library answers for a fluid, and for each of its properties: CoolProp first, then thermo."""
 
+import re
+
 import numpy as np
 
 from ...config.errors import InputError, suggest
@@ -9,7 +11,7 @@ from .names import key_of, printed
 from .tabulated import Column, Tabulation
 
 _DOUBTED = {("n-pentane", "liquid_viscosity"), ("R-11", "liquid_viscosity")}
-"""Where CoolProp is far (-20 % and +8 % at one atmosphere) from the REFPROP and VDI values, which agree."""
+"""Where CoolProp is far (-19 % and +8 % at one atmosphere) from the REFPROP and VDI values, which agree."""
 
 _NEAR_CRITICAL = 0.98
 """The reduced temperature above which a source may give out, and is continued as a power law."""
@@ -17,6 +19,12 @@ _NEAR_CRITICAL = 0.98
 
 def tabulate(name: str) -> Tabulation:
     """The fluid that a user calls `name`."""
+    # thermo would take a blend's trade name for its main component, and a bare number for an element's.
+    if re.fullmatch(r"(fluorinert)?(fc|pf)\d+", key_of(name)):
+        cure = 'Define it with [[fluid.table]] rows, or name a pure fluid, such as "n-perfluorohexane" for FC-72.'
+        raise InputError(f'"{name}" is a blend, whose boiling point no library holds. {cure}')
+    if name.strip().isdigit():
+        raise InputError(f'"{name}" is no fluid. For a refrigerant, write "R-{name.strip()}".')
     known = from_coolprop.known()
     fluid = known.get(key_of(name))
     chemical = None if fluid else from_thermo.find(name.strip())

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 from ...config.errors import InputError, Problem, RigError
 from ...config.fluid import FluidTable
@@ -31,13 +32,16 @@ def _from_libraries(name: str) -> Fluid:
     return _found[key]
 
 
-@lru_cache(maxsize=64)
 def get_fluid(spec: str | FluidTable) -> Fluid:
     """The fluid of that name, or the one that a rig file's `[fluid]` describes.
 
     >>> round(get_fluid("water").saturation_temperature(101325.0), 3)
     373.124
     """
+    return _remembered(spec)
+
+
+def _build(spec: str | FluidTable) -> Fluid:
     table = FluidTable(name=spec) if isinstance(spec, str) else spec
     if not (len(table.name) <= LONGEST_NAME and table.name.isprintable() and key_of(table.name)):
         raise InputError(f'Name the fluid in 1 to {LONGEST_NAME} printable characters, such as "water" or "R-113".')
@@ -58,6 +62,9 @@ def get_fluid(spec: str | FluidTable) -> Fluid:
     gas = {name: function for name, function in fluid.gas.items() if name not in changes}
     properties = {**fluid.properties, **changes}
     return replace(fluid, properties=properties, sources={**fluid.sources, **sources}, gas=gas, **constants)
+
+
+_remembered: Any = lru_cache(maxsize=64)(_build)
 
 
 def check_fluid(rig: Rig) -> Iterator[Problem]:

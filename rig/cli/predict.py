@@ -7,7 +7,7 @@ import typer
 
 
 def command(
-    more: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="VALUE")] = None,
     fluid: Annotated[str | None, typer.Option(metavar="NAME", help="Such as water or R-113.")] = None,
     pressure: Annotated[str | None, typer.Option(metavar="P", help='Absolute, such as "101.3 kPa".')] = None,
     heat_flux: Annotated[list[str] | None, typer.Option(metavar="Q...", help='Such as "50 kW/m2" "80 kW/m2".')] = None,

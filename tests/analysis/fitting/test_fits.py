@@ -79,6 +79,22 @@ def test_intervals_from_noisy_curves_cover_as_often_as_they_claim(name):
     assert_coverage([covers(found, KNOWN[name]) for found in fits], 0.68)
 
 
+@pytest.mark.parametrize(
+    ("name", "source", "truth"),
+    [
+        ("hameed-linear", "hameed", {"r3": 8000.0, "r1": 0.82}),
+        ("hameed-nonlinear", "hameed", {"r8": 8000.0, "r9": 0.82, "r7": 0.0}),
+        ("hameed-rohsenow-linear", "hameed-rohsenow", {"r3": 0.006, "r1": 0.35}),
+    ],
+)
+def test_intervals_of_hameeds_regression(name, source, truth):
+    rng, exact, hits = np.random.default_rng(7), made_from(source), []
+    for _ in range(40):
+        points = branch(Q, exact.superheat.values * np.exp(0.01 * rng.standard_normal(len(Q))), exact.case)
+        hits.append(covers(fit(name, [points], confidence=0.68), truth))
+    assert_coverage(hits, 0.68)
+
+
 def test_a_power_law_is_the_straight_line_that_scipy_finds():
     from scipy import stats
 

@@ -140,6 +140,12 @@ def test_what_is_no_name(name):
         get_fluid(name)
 
 
+@pytest.mark.parametrize(("name", "message"), [("FC-72", "is a blend"), ("Fluorinert FC72", "blend"), ("11", "R-11")])
+def test_no_other_fluid_stands_in_silently(name, message):
+    with pytest.raises(InputError, match=message):
+        get_fluid(name)
+
+
 def test_a_misspelt_fluid_is_a_problem_of_the_rig_file():
     with pytest.raises(RigError, match=r'fluid.name: .*"watr".*Did you mean "water"'):
         fluid_of('[fluid]\nname = "watr"\n')
@@ -231,7 +237,7 @@ class TestTheCache:
     def kept(self, table, tmp_path, monkeypatch):
         monkeypatch.setenv("BOILRIG_CACHE", str(tmp_path / "Siedeversuch ü 沸騰"))
         monkeypatch.setattr(lookup, "_found", {})
-        get_fluid.cache_clear()
+        lookup._remembered.cache_clear()
         cache.write("r113", table)
         (path,) = tmp_path.rglob("*.txt")
         return path
