@@ -6,6 +6,7 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("BOILRIG_CACHE", str(Path(__file__).resolve().parents[1] / ".pytest_cache" / "fluids"))
 
 import pytest
 from hypothesis import settings
