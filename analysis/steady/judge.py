@@ -124,7 +124,8 @@ class SteadyTest:
         late = slice(-max(len(window) // 3, 5), None)
         if not power_is_level(window.time[late], window.power[late], self.settings.power_tolerance):
             return "the power to settle", math.nan
-        if not is_level(window.time[late], window.pool[late], 2 * tolerance):
+        half = slice(len(window) // 2, None)
+        if not is_level(window.time[half], window.pool[half], tolerance):
             return "the pool to settle", math.nan
         patience = PATIENCE[min(self._lessons.steps, len(PATIENCE) - 1)]
         self._learnt_at = min(self._learnt_at, age + patience * approach, self.settings.timeout / 2)
