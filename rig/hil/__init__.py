@@ -1,0 +1,1 @@
+"""Hardware-in-the-loop fixtures. pytest loads `plugin` wherever boilrig is installed, so nothing is imported here."""
