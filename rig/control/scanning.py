@@ -32,7 +32,7 @@ class Scanner:
         self._links, self._clock = links, clock
         wired = {name: one.source for name, one in rig.measured.items() if one.source}
         self._sources = {name: source for name, source in wired.items() if source.instrument in links.instruments}
-        self._walls = wall_sensors(rig)
+        self._walls = [name for name in wall_sensors(rig) if name in self._sources]
         self._watched = max(1, sum(rig.channels[name].protects for name in self._walls))
         self._last_glance = -math.inf
         by_instrument: dict[str, list[str]] = {}
