@@ -27,6 +27,7 @@ ANSWERS = {
     "MEAS:VOLT?": "+1.200000E+02",
     "MEAS:CURR?": "+2.000000E+00",
     "++ver": "Prologix GPIB-ETHERNET Controller version 01.06.06.00",
+    "++spoll": "0",
     "++read eoi": "+4.27900E-3",
 }
 MODBUS_REQUEST = bytes.fromhex("0001 0000 0006 01 04 0000 000e")
@@ -111,10 +112,11 @@ def main(ports: list[int]) -> None:
         supply.read(["voltage", "current"])
 
     settings = ["VOLT 120", "SYST:ERR?", "VOLT?", "MEAS:VOLT?", "MEAS:CURR?"]
-    bus = [(f"++addr 9\nVT4VR5VF1VN1VS0VW0VC0AE0SO1AI{n}\x1b\r\x1b\n", "++addr 9\n++read eoi") for n in range(20)]
+    poll, talk = "++addr 9\n++spoll", "++addr 9\n++read eoi"
+    bus = [(poll, f"++addr 9\nVT4VR5VF1VN1VS0VW0VC0AE0SO1AI{n}\x1b\r\x1b\n", poll, talk) for n in range(20)]
     compare("34972A, 20 channels", partial(scanner.read, CHANNELS), ports[0], lines(SWEEP))
     compare("N5700, set and read", set_and_read, ports[1], lines(*settings))
-    terminals, messages = [str(number) for number in range(20)], [message for pair in bus for message in pair]
+    terminals, messages = [str(number) for number in range(20)], [message for reading in bus for message in reading]
     compare("3497A through Prologix, 20 channels", partial(old.read, terminals), ports[2], lines(*messages))
     compare("SDM120 over Modbus TCP", partial(meter.read, ["power"]), ports[3], [(MODBUS_REQUEST, True)])
 

@@ -16,7 +16,7 @@ class Hp3421A(TextDriver):
 
     def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
         super().__init__(link, wiring)
-        link.ending = "\r\n"
+        link.ending, link.witnessed = "\r\n", True
         settle = self.wiring.table.settle
         self._settle = 0.05 if settle is None else settle
         self._conversions = conversions(self.wiring)
@@ -43,9 +43,8 @@ class Hp3421A(TextDriver):
     def _volts(self, channel: int) -> float:
         with self.link.turn:
             self.link.write(f"CLS{channel}")
-            # The switch never answers. Were it gone, the voltmeter would read the last channel again, or none.
-            self.link.poll()
             self.link.clock.sleep(self._settle)
             volts = self.voltmeter.volts()
+            # The switch never answers. Had it lost power meanwhile, the voltmeter would have read no channel.
             self.link.poll()
             return volts

@@ -18,7 +18,7 @@ class Hp3456A(TextDriver):
 
     def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
         super().__init__(link, wiring)
-        link.clears = True
+        link.clears = link.witnessed = True
         cycles = self.wiring.table.cycles or 10.0
         # Until a conversion ends, the meter may give the one before, which is another channel's.
         self.reading_time = 2 * cycles * MAINS_PERIOD + 0.02

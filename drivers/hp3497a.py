@@ -17,7 +17,7 @@ _SET_UP = "VT4VR5VF1VN1VS0VW0VC0AE0SO1"
 class Hp3497A(TextDriver):
     def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
         super().__init__(link, wiring)
-        link.ending = "\r\n"
+        link.ending, link.witnessed = "\r\n", True
         self.reading_time = 0.25 if link.address.kind == "serial" else 0.06
         self._conversions = conversions(self.wiring)
 

@@ -58,6 +58,9 @@ class _Script:
     def poll(self) -> None:
         self._fail_if_due("poll")
 
+    def witness(self) -> None:
+        self._fail_if_due("witness")
+
     def clear(self) -> None:
         self._fail_if_due("clear")
 

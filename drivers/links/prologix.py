@@ -116,11 +116,17 @@ class PrologixPort:
         return data
 
     def clear(self) -> None:
+        self.poll()
         self._adapter.send(self._address, b"++clr")
+        self.poll()
 
     def poll(self) -> None:
         if not self._adapter.ask(self._address, b"++spoll").strip().isdigit():
             raise TimeoutError("it does not answer a serial poll. Check its power, cable and address")
+
+    def witness(self) -> None:
+        """Unlike a GPIB card, the adapter does not say when nobody listens. A poll on each side of a write does."""
+        self.poll()
 
     def close(self) -> None:
         self._adapter.release(self._address)

@@ -26,7 +26,7 @@ class Marker:
 
 
 class TextLink:
-    """The line to one instrument. Its driver sets `marker`, `ending`, `gap` and `clears`."""
+    """The line to one instrument. Its driver sets `marker`, `ending`, `gap`, `clears` and `witnessed`."""
 
     def __init__(self, port: Port, clock: Clock, address: Address, label: str, timeout: float = 1.0) -> None:
         self.clock, self.address, self.label, self.timeout = clock, address, label, timeout
@@ -36,6 +36,9 @@ class TextLink:
         """Seconds that the instrument needs after a command whose reply is not awaited."""
         self.clears = False
         """Whether a GPIB device clear is harmless. It puts some supplies in their power-on state."""
+        self.witnessed = False
+        """Whether a lost command would go unnoticed, and give another channel's reading in place of none."""
+        self._witness: Callable[[], object] | None = getattr(port, "witness", None)
         self._wire = Wire(port, clock, serial=address.kind == "serial")
         self.turn = self._wire.turn
         self._stream = address.is_stream
@@ -103,7 +106,14 @@ class TextLink:
                     raise self._failure(f"the bus's {name}", error) from None
 
     def _send(self, command: str) -> None:
-        self._wire.send((command + self.ending).encode("ascii"))
+        data = (command + self.ending).encode("ascii")
+        if self.witnessed and self._witness:
+            self._wire.open()
+            self._witness()
+            self._wire.send(data)
+            self._witness()
+        else:
+            self._wire.send(data)
 
     def _receive(self, timeout: float) -> bytes:
         """Input up to the end of a line."""

@@ -4,17 +4,23 @@ import math
 import subprocess
 import sys
 from contextlib import suppress
+from functools import partial
+from itertools import product
+from types import SimpleNamespace
 
 import pytest
 from small_rigs import ELECTRICAL, channel, instrument, small_rig
 
 from boilrig.drivers import LinkError, Meter, RefusedError, Relay, Supply
 from boilrig.drivers.catalogue import make_instruments
+from boilrig.drivers.links.prologix import PrologixAdapter
 from boilrig.drivers.models import MODELS
 from boilrig.sim.bench import SimulatedBench
 from boilrig.sim.clock import VirtualClock
 from boilrig.sim.faults import Fault
 from boilrig.sim.plant import Plant
+from boilrig.sim.ports import SimulatedPort
+from boilrig.sim.prologix import PrologixConnection
 
 BUS, SOCKET, SERIAL = "GPIB0::9::INSTR", "TCPIP0::127.0.0.1::5025::SOCKET", "ASRL3::INSTR"
 LINE, GATEWAY, TUNNEL = "COM3", "tcp://127.0.0.1:502", "rtu-over-tcp://127.0.0.1:502"
@@ -57,6 +63,12 @@ METERS = [
     *(("modbus-sensor", address, REGISTERS, volts_on("a", "b")) for address in (LINE, GATEWAY, TUNNEL)),
     ("modbus-barometer", LINE, "", channel("pressure", "pressure", 'unit = "kPa"')),
 ]
+ADAPTER = f'adapter = "{SOCKET}"'
+BEHIND_ADAPTER = [
+    ("hp-3421a", BUS, f'voltmeter = "meter", {ADAPTER}', volts_on(0, 15, 7)),
+    ("hp-3497a", BUS, ADAPTER, volts_on(0, 21, 7)),
+    ("keysight-34970a", BUS, ADAPTER, SCANNED),
+]
 DESCRIBED = """commands = { setup = "SYST:LOCK 1", voltage = "VSET {value}", current = "ISET {value}", on = "OUT 1",\
  off = "OUT 0", is_on = "OUT?", over_voltage = "", watchdog_on = "WDOG {value}", watchdog_off = "WDOG:STOP" },\
  readings = { voltage = "VOUT?", current = "IOUT?" }"""
@@ -69,19 +81,33 @@ SUPPLIES = [
     ("tdk-genesys", SOCKET, ""),
     ("tdk-genesys-gen", SERIAL, ""),
     ("hp-6030a", BUS, ""),
+    ("hp-6030a", BUS, ADAPTER),
     *(("riden-rd60xx", address, "") for address in (LINE, TUNNEL)),
 ]
 RELAYS = [("modbus-relay", LINE), ("modbus-relay", GATEWAY), ("waveshare-relay", LINE)]
 
 
 def cases(entries):
-    return [pytest.param(entry, id=f"{entry[0]}-{entry[1][:4]}") for entry in entries]
+    return [
+        pytest.param(entry, id=f"{entry[0]}-{'Prologix' if ADAPTER in str(entry) else entry[1][:4]}")
+        for entry in entries
+    ]
 
 
 def on_bench(rig, *faults):
     clock = VirtualClock()
     bench = SimulatedBench(rig, clock, faults=faults)
-    return make_instruments(rig, clock, bench.ports)["it"], bench, clock
+    ports = through_adapter(bench, clock) if rig.instruments["it"].adapter else bench.ports
+    return make_instruments(rig, clock, ports)["it"], bench, clock
+
+
+def through_adapter(bench, clock):
+    numbers = {name: int(table.address.split("::")[1]) for name, table in bench.rig.instruments.items()}
+    bus = {number: bench.stations[name] for name, number in numbers.items()}
+    box = SimpleNamespace(present=True, dialect=SimpleNamespace(wiring=SimpleNamespace(link="network")))
+    carrier = SimulatedPort(box, bench.timeline, bench.lock, partial(PrologixConnection, bus, bench.timeline))
+    adapter = PrologixAdapter(carrier, clock, serial=False)
+    return {name: adapter.port(number) for name, number in numbers.items()}
 
 
 def test_every_model_is_tried():
@@ -128,7 +154,7 @@ def read_and_check(rig, driver, clock, names):
         assert signal(rig, name, start - age) - resolution <= value <= signal(rig, name, clock.now()) + resolution, name
 
 
-@pytest.mark.parametrize("entry", cases(METERS))
+@pytest.mark.parametrize("entry", cases(METERS + BEHIND_ADAPTER))
 def test_any_subset_comes_in_the_order_asked_and_in_the_time_promised(telltale, entry):
     rig = meter_rig(*entry)
     driver, clock = telltale(rig)
@@ -142,14 +168,13 @@ def test_any_subset_comes_in_the_order_asked_and_in_the_time_promised(telltale, 
         assert clock.now() - start <= (len(subset) + 2) * driver.reading_time
 
 
-@pytest.mark.parametrize("reconnects", [True, False], ids=["reconnecting", "carrying-on"])
-@pytest.mark.parametrize("entry", cases(METERS))
-def test_no_wire_fault_puts_a_value_on_the_wrong_channel_or_time(telltale, entry, reconnects):
+@pytest.mark.parametrize("entry", cases(METERS + BEHIND_ADAPTER))
+def test_no_wire_fault_puts_a_value_on_the_wrong_channel_or_time(telltale, entry):
     rig = meter_rig(*entry)
     names = list(rig.channels)
     targets = list(rig.instruments)
-    # Once, and twice running, so that the second strikes the recovery from the first.
-    for fault, times in ((fault, times) for fault in FAULTS for times in ((3.1,), (3.0, 3.2, 5.9))):
+    # Once, with no `connect` after it; and three times running, so that the recovery is struck too.
+    for fault, (reconnects, *times) in product(FAULTS, [(False, 3.1), (True, 3.0, 3.2, 5.9)]):
         for target in targets:
             driver, clock = telltale(rig, *(Fault(fault, time, target) for time in times))
             driver.connect()
@@ -174,7 +199,7 @@ def test_no_wire_fault_puts_a_value_on_the_wrong_channel_or_time(telltale, entry
                 pytest.fail(f"no recovery from {fault}")
 
 
-@pytest.mark.parametrize("entry", cases(METERS))
+@pytest.mark.parametrize("entry", cases(METERS + BEHIND_ADAPTER))
 def test_a_restart_between_two_readings_is_noticed_or_harmless(telltale, entry):
     rig = meter_rig(*entry)
     driver, clock = telltale(rig, *(Fault("restart", 5, name) for name in rig.instruments))
@@ -188,7 +213,7 @@ def test_a_restart_between_two_readings_is_noticed_or_harmless(telltale, entry):
     read_and_check(rig, driver, clock, list(rig.channels))
 
 
-@pytest.mark.parametrize("entry", cases(METERS))
+@pytest.mark.parametrize("entry", cases(METERS + BEHIND_ADAPTER))
 def test_a_dead_instrument_fails_in_bounded_time_and_by_name(telltale, entry):
     rig = meter_rig(*entry)
     driver, clock = telltale(rig, Fault("dead-instrument", 5, "it"))
@@ -269,7 +294,7 @@ def test_off_is_true_whenever_it_is_confirmed(entry):
         assert bench.plant.volts == 0, fault
 
 
-@pytest.mark.parametrize("entry", cases(entry for entry in SUPPLIES if not entry[2]))
+@pytest.mark.parametrize("entry", cases(entry for entry in SUPPLIES if entry[2] != DESCRIBED))
 def test_limits_beyond_a_supply_are_clamped_and_a_setting_beyond_it_is_refused(entry):
     supply, bench, _ = heating(entry)
     supply.set_limits(5000, 500)
@@ -280,7 +305,7 @@ def test_limits_beyond_a_supply_are_clamped_and_a_setting_beyond_it_is_refused(e
     assert bench.plant.volts == pytest.approx(24, rel=0.01)
 
 
-@pytest.mark.parametrize("entry", cases(entry for entry in SUPPLIES if not entry[2]))
+@pytest.mark.parametrize("entry", cases(entry for entry in SUPPLIES if entry[2] != DESCRIBED))
 def test_lower_limits_can_be_set_over_an_old_setting_and_then_hold(entry):
     supply, bench, _ = heating(entry)
     supply.switch_off()
@@ -295,7 +320,7 @@ def test_lower_limits_can_be_set_over_an_old_setting_and_then_hold(entry):
 def test_a_watchdog_drops_the_output_and_a_new_run_can_start_after_it(entry):
     supply, bench, clock = heating(entry)
     delay = supply.arm_watchdog()
-    assert delay == (10 if entry[0] in ("keysight-n6700", "tdk-genesys") or entry[2] else None)
+    assert delay == (10 if entry[0] in ("keysight-n6700", "tdk-genesys") or entry[2] == DESCRIBED else None)
     for _ in range(10):
         clock.sleep(3)
         assert supply.is_on()

@@ -184,20 +184,22 @@ def test_off_does_not_wait_for_a_dead_device_on_the_same_line(make):
         dead, relay = make(sensor(end.modbus, 'device_id = 2, timeout = "60 s"'), relay, heaters=["relay:1"])
         with ThreadPoolExecutor() as pool:
             reading = pool.submit(dead.read, ["volts"])
-            while not end.heard:
+            while not end.heard and not reading.done():
                 time.sleep(0.01)
             relay.switch("1", False)
         assert "needed to switch a heater off" in str(reading.exception())
 
 
 class Adapter:
-    """A Prologix adapter with a 6030A at address 5, and nothing that talks at any other."""
+    """A Prologix adapter with a 6030A at address 5, and at any other an instrument that has hung."""
 
     address = None
 
     def __call__(self, line):
         if line.startswith(b"++addr"):
             self.address = line
+        if line == b"++spoll":
+            return b"0\r\n"
         if line == b"++read eoi":
             return b"OUT 0\r\n" if self.address == b"++addr 5" else None
         return b"Prologix GPIB-USB Controller version 6.107\r\n" if line == b"++ver" else None
@@ -220,7 +222,7 @@ def test_off_does_not_wait_for_a_dead_instrument_behind_the_same_adapter(make):
         dead, supply = make(dead, instrument("hp-6030a", "GPIB0::5::INSTR", adapter), channels=channel(0, on="dead"))
         with ThreadPoolExecutor() as pool:
             reading = pool.submit(dead.read, ["0"])
-            while b"++read eoi" not in end.heard:
+            while b"++read eoi" not in end.heard and not reading.done():
                 time.sleep(0.01)
             supply.switch_off()
     assert "no answer" in str(reading.exception())

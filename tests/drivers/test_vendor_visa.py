@@ -50,7 +50,7 @@ def test_a_switch_that_has_left_the_bus_gives_no_reading(library):
     )
     scanner = made(tables, channel(0))
     resource.read_bytes.return_value = b"+004.2380E-3\r\n"
-    resource.read_stb.side_effect = [0, 0, 0, pyvisa.VisaIOError(StatusCode.error_timeout)]
+    resource.read_stb.side_effect = [0, pyvisa.VisaIOError(StatusCode.error_timeout)]
     assert scanner.read(["0"]) == [0.004238]
     with pytest.raises(LinkError, match="poll"):
         scanner.read(["0"])
