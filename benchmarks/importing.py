@@ -59,13 +59,25 @@ def main(folder: Path) -> None:
     def reducing(log: Path) -> Callable[[], object]:
         return lambda: reduce_again(next(folder.glob(f"{log.stem}*.h5")), rig, None)
 
+    def on_one_core() -> object:
+        with large.open("rb") as file:  # given a path, pandas 3.1 and later read with every core
+            return pd.read_csv(file)
+
     assert len(import_logs([small], rig, folder / "warm.h5").points) == STEPS
-    jobs = (lambda: pd.read_csv(large), importing(large), reducing(large), importing(small), reducing(small))
-    loading, imported, again, imported_small, again_small = best_times(*jobs, rounds=3)
+    jobs = (
+        lambda: pd.read_csv(large),
+        on_one_core,
+        importing(large),
+        reducing(large),
+        importing(small),
+        reducing(small),
+    )
+    loading, loading_alone, imported, again, imported_small, again_small = best_times(*jobs, rounds=3)
     print(f"{ROWS} rows, {large.stat().st_size / 1e6:.0f} MB, pandas {pd.__version__}")
     for what, seconds in (("read_csv", loading), ("import", imported), ("opening and reducing again", again)):
         score(f"{what}, s", seconds)
     score("import / read_csv", imported / loading, at_most=3)
+    score("import / read_csv on one core", imported / loading_alone)
     score("opening and reducing again / read_csv", again / loading, at_most=1)
     score("import, time for ten times the data", imported / imported_small, at_most=12)
     score("reducing again, time for ten times the data", again / again_small, at_most=12)

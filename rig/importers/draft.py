@@ -64,8 +64,8 @@ def draft_rig(files: Sequence[Path]) -> str:
     rows = _channels(sheets)
     walls = sum(role == "wall" for role, _ in rows)
     if is_exported_points(sheets[0]) or (walls < 2 and holds_points(sheets[0], Importing())):
-        barometer = 'saturation = "reference"\n\n# A table of points needs no channels.'
-        return "\n".join([top, _FLUID.format(saturation=barometer), _SECTION, _points_settings(sheets[0])])
+        remark = "# A table of points needs no channels."
+        return "\n".join([top, _FLUID.format(saturation=remark), _SECTION, _points_settings(sheets[0])])
     if not rows:
         raise InputError(f"{paths[0]}: has no columns of readings to draft channels from.")
     roles = {role for role, _ in rows}

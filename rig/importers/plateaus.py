@@ -30,7 +30,7 @@ def find_plateaus(power: Floats, change: float, least_rows: int) -> list[Plateau
         return []
     smooth = values = power[known]
     if least_rows >= 3 and len(values) >= 5:
-        smooth = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(values, 2, mode="symmetric"), 5), axis=1)
+        smooth = _median_of_five(values)
     top, digit = float(np.abs(smooth).max()), _last_digit(values)
 
     def noise(first: int, stop: int) -> float:
@@ -59,9 +59,19 @@ def find_plateaus(power: Floats, change: float, least_rows: int) -> list[Plateau
 
 
 def _middle(values: Floats) -> float:
-    """The median, at a tenth of numpy's cost for a few values."""
-    ordered = np.sort(values)
-    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+    """The median, at a tenth of numpy's cost for a few values. Of very many, that of an even sample."""
+    ordered = np.sort(values[:: len(values) // 2000 + 1])
+    return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+
+
+def _median_of_five(values: Floats) -> Floats:
+    """Each value's median with two neighbours on either side, which removes a spike and leaves a step sharp."""
+    padded = np.pad(values, 2, mode="symmetric")
+    a, b, c, d, e = (padded[at : at + len(values)] for at in range(5))
+    # Neither the least nor the greatest of four values can be the median of five.
+    one = np.maximum(np.minimum(a, b), np.minimum(c, d))
+    other = np.minimum(np.maximum(a, b), np.maximum(c, d))
+    return np.clip(e, np.minimum(one, other), np.maximum(one, other))
 
 
 def _last_digit(values: Floats) -> float:
