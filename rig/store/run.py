@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +17,7 @@ from ...analysis.arrays import Floats
 from ...analysis.take import Take
 from ...config.errors import InputError
 from ..records import Derived, Event, Glance, Header, RunStatus
+from .frames import journal_path
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -27,7 +30,12 @@ def open_run(path: str | os.PathLike[str]) -> Run:
     """Opens a run file. Its scans are read when they are first used, and the file is never held open."""
     from .tables import read_tables
 
-    return Run(Path(path), read_tables(Path(path)))
+    run = Run(Path(path), read_tables(Path(path)))
+    with suppress(OSError):
+        if journal_path(run.path).stat().st_mtime > run.path.stat().st_mtime:
+            cure = "If it is not still going, boilrig recover adds them."
+            warnings.warn(f"{path}: the run was resumed, and its journal has later readings. {cure}", stacklevel=2)
+    return run
 
 
 class Run:

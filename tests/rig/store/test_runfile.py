@@ -209,3 +209,11 @@ def test_damage_anywhere_gives_the_same_readings_or_a_message(run):
         run.write_bytes(whole[:at] + chance.choice([bytes(4), b"\xff" * 4]) + whole[at + 4 :])
         with contextlib.suppress(InputError):
             np.testing.assert_array_equal(open_run(run).raw, raw)
+
+
+def test_opening_a_run_whose_resume_was_cut_short_says_that_there_is_more(run):
+    build(run, stream(4, status="stopped"))
+    os.utime(run, (1e9, 1e9))
+    assert JournalWriter.extend(run).close(10)
+    with pytest.warns(UserWarning, match="boilrig recover"):
+        assert open_run(run).scan_count == 4
