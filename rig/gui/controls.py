@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeySequence, QShortcut
-from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QSlider, QWidget
+from PyQt6.QtWidgets import QApplication, QComboBox, QLineEdit, QPushButton, QSlider, QWidget
 
 from ..control.actions import LONGEST_VALUE, Action, ActionName
 from ..records import Event
@@ -87,7 +87,9 @@ class PromptBar(Bar):
             self.confirm.setEnabled(True)
             self.entry.clear()
             self.entry.setVisible(unit is not None)
-            self.entry.setFocus()
+            QApplication.alert(self)
+            if not isinstance(QApplication.focusWidget(), QLineEdit):  # half a note must not become a reading
+                self.entry.setFocus()
 
     def _submit(self) -> None:
         text = self.entry.text().strip()

@@ -66,7 +66,7 @@ class CurvePlot:
         """All that a saved picture shows. The key lies under the plot, where it can hide no point."""
         self.sheet.setLayout(column(self.title, self.view, self.key, grow=self.view))
         self._entries: list[str] = []
-        self._present = pg.ScatterPlotItem(size=17, symbol="o", brush=None, useCache=False)
+        self._present = pg.ScatterPlotItem(size=17, symbol="o", brush=None, useCache=False, antialias=True)
         self.plot.vb.sigRangeChangedManually.connect(self._note_zoom)
         self.view.scene().sigMouseMoved.connect(self._read_out)
         self.view.scene().sigMouseClicked.connect(self._click)
@@ -102,6 +102,7 @@ class CurvePlot:
         if self.story and not self.story.is_over:
             self._name("◯", theme.text, "now")
         self._draw_references()
+        self._draw_bracket()
         self._entitle()
         self.key.setText(f'<span style="font-size: 11px">{" &nbsp;&nbsp; ".join(self._entries)}</span>')
         self._fitted = []
@@ -183,7 +184,14 @@ class CurvePlot:
         kinds = ((colour, trusted, name), (self.theme.panel, ~trusted, f"{name}, not steady or excluded"))
         for sign, (fill, kind, key) in zip(signs, kinds, strict=True):
             if (chosen := rows[kind[rows]]).size:
-                style = {"symbol": symbol, "size": 10, "pen": self._pen(colour, 1.2), "brush": fill, "useCache": False}
+                style = {
+                    "symbol": symbol,
+                    "size": 10,
+                    "pen": self._pen(colour, 1.2),
+                    "brush": fill,
+                    "useCache": False,
+                    "antialias": True,
+                }
                 self._add(key, pg.ScatterPlotItem(x[chosen], y[chosen], **style), 3)
                 self._name(sign, colour, f"going {key}")
 
@@ -215,6 +223,19 @@ class CurvePlot:
             self._add("peak", pg.InfiniteLine(at, angle=90 if self.of_htc else 0, pen=style))
             self._name("╍╍", self.theme.bad, f"predicted peak flux, {peak / 1e3:.4g} kW/m²")
 
+    @property
+    def _bracket(self) -> list[float]:
+        """The fluxes between which the run met its boiling crisis, if it did."""
+        found = self.story.last.get("peak-flux") if self.story else None
+        return [found.data["low_W_m2"], found.data["high_W_m2"]] if found else []
+
+    def _draw_bracket(self) -> None:
+        edges = position(np.array(self._bracket, float) / 1e3, self.log)
+        if edges.size and np.isfinite(edges).all():
+            way, shade = "vertical" if self.of_htc else "horizontal", f"{self.theme.bad}28"
+            self._add("bracket", pg.LinearRegionItem(edges, way, shade, self._pen(shade), movable=False), -3)
+            self._name("▒", self.theme.bad, "peak flux found")
+
     def _entitle(self) -> None:
         story, theme = self.story, self.theme
         words = [html.escape(story.rig.name[:60])] if story and story.rig else []
@@ -241,7 +262,7 @@ class CurvePlot:
         """Positions that the axes should take in. Either coordinate may be NaN."""
         story = self.story
         points = [*(story.points if story else []), *(point for run in self.earlier for point in run.points)]
-        fluxes = [number(point, "heat_flux_W_m2") for point in points]
+        fluxes = [number(point, "heat_flux_W_m2") for point in points] + self._bracket
         if story and story.rig and not story.is_over:
             area, ohms = story.rig.section.area, story.rig.heater.resistance or math.nan
             fluxes += [level.watts(area, ohms) / area for level in story.rig.protocol.steps]

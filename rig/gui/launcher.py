@@ -38,6 +38,7 @@ class Launcher(QWidget):
         self._planned: str | None = None
         self.rig, self.bench, self.out, self.report = QComboBox(), QComboBox(), QLineEdit(), QPlainTextEdit()
         self.rig.addItems(preset_names())
+        self.rig.setCurrentText("ayub-water")
         self.rig.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.bench.addItems(list(BENCHES))
         self.report.setObjectName("log")
@@ -50,7 +51,7 @@ class Launcher(QWidget):
         form = QFormLayout()
         form.addRow("Rig", row(self.rig, button("Browse…", self._choose_rig), grow=self.rig))
         form.addRow("Run on", self.bench)
-        form.addRow("Record in", row(self.out, button("Folder…", self._choose_out)))
+        form.addRow("Record in", row(self.out, button("Browse…", self._choose_out)))
         fields = column()
         fields.addLayout(form)
         report = Card(column(self.report))

@@ -6,7 +6,7 @@ from itertools import islice
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QTextCharFormat, QTextCursor
-from PyQt6.QtWidgets import QHeaderView, QPlainTextEdit, QTreeWidget, QTreeWidgetItem
+from PyQt6.QtWidgets import QHeaderView, QPlainTextEdit, QScrollBar, QTreeWidget, QTreeWidgetItem
 
 from ..records import Event
 from .parts import tip
@@ -37,17 +37,20 @@ class ChannelList(Table):
         self._shown: object = None
         self.itemChanged.connect(lambda: ticked(self._ticked()))
 
-    def show_story(self, story: Story, theme: Theme) -> None:
+    def show_story(self, story: Story, theme: Theme, *, current: bool) -> None:
         ticked = self._ticked()
-        if (shown := (story, story.scan_count, story.event_count, theme, ticked)) == self._shown:
+        if (shown := (story, story.scan_count, story.event_count, theme, ticked, current)) == self._shown:
             return
         self._shown = shown
         if story.channels != self._channels:
             self._list(story.channels)
+        self.setHeaderLabels(["Channel", "Reading" if current and not story.is_over else "Last reading", "Health"])
         with_signals = self.blockSignals(True)
         for index, (row, channel) in enumerate(zip(self.rows, story.channels, strict=True)):
             value = float(story.latest[FIRST_CHANNEL + index])
             health, why, colour = _health(story, channel, value, theme)
+            if not (current or story.is_over):
+                health, why, colour = "unknown", "", theme.faint
             row.setText(1, figure(value, ".2f" if channel.unit == "°C" else ".5g", channel.unit))
             row.setText(2, health)
             row.setToolTip(2, tip(why))
@@ -91,15 +94,25 @@ class EventLog(QPlainTextEdit):
         self.setMaximumBlockCount(LOG_LENGTH)
         self._of: object = None
         self._written = 0
+        self._following = True
+        self._bar = QScrollBar()
+        self.setVerticalScrollBar(self._bar)
+        self._bar.actionTriggered.connect(self._note_scrolling)
 
     def show_story(self, story: Story, theme: Theme) -> None:
+        """Stays at the latest event, unless the operator has scrolled away from it."""
         if (story, theme) != self._of:
-            self._of, self._written = (story, theme), 0
+            self._of, self._written, self._following = (story, theme), 0, True
             self.clear()
-        bar = self.verticalScrollBar()
-        if self._written == story.event_count or bar is None:
-            return
-        following = bar.value() >= bar.maximum() - 1
+        if self._written != story.event_count:
+            self._write(story, theme)
+        if self._following:
+            self._bar.setValue(self._bar.maximum())
+
+    def _note_scrolling(self) -> None:
+        self._following = self._bar.sliderPosition() >= self._bar.maximum() - 1
+
+    def _write(self, story: Story, theme: Theme) -> None:
         cursor = self.textCursor()
         cursor.movePosition(QTextCursor.MoveOperation.End)
         cursor.beginEditBlock()
@@ -111,8 +124,6 @@ class EventLog(QPlainTextEdit):
             cursor.insertText(f"{lead}{event.text} {event.data.get('advice', '')}", _ink(_colour(event, theme)))
         cursor.endEditBlock()
         self._written = story.event_count
-        if following:
-            bar.setValue(bar.maximum())
 
 
 def _ink(colour: str) -> QTextCharFormat:

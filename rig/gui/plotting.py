@@ -56,7 +56,7 @@ class Axis(pg.AxisItem):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not (high > low and math.isfinite(high - low)):
             return []
-        room = max(size / (50 if self.orientation == "bottom" else 18), 2)
+        room = max(size / (50 if self.orientation == "bottom" else 18 + size / 25), 2)
         if self.kind != "log":
             step = _round_step((high - low) / room)
             if self.kind == "time":
@@ -65,7 +65,7 @@ class Axis(pg.AxisItem):
         low, high = max(low, -30), min(high, 30)
         if high - low < 0.7:
             return [(1, np.log10(_multiples(_round_step((10**high - 10**low) / room), 10**low, 10**high)).tolist())]
-        named = (1, 2, 5) if (high - low) * 3.3 < room else (1,)
+        named = (1, 2, 5) if (high - low) * 2.8 < room else (1,)
         ticks = [
             (digit, decade + math.log10(digit))
             for decade in range(int(low) - 1, int(high) + 1)

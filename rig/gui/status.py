@@ -44,7 +44,7 @@ class Banner(QFrame):
         layout.setSpacing(18)
         self.setLayout(layout)
         self.setFixedHeight(76)
-        self._colours = ("", "")
+        self._style = ("", "", 0, 0)
 
     def show_headline(self, headline: Headline, marks: list[str]) -> None:
         self.title.setText(headline.title)
@@ -53,13 +53,14 @@ class Banner(QFrame):
         self.marks.setText("\n".join(marks))
         self.marks.setVisible(bool(marks))
         flash = headline.tone == "alarm" and int(time.monotonic()) % 3 == 0
-        if (colours := ALARM_FLASH if flash else TONES[headline.tone]) != self._colours:
-            self._colours = ground, ink = colours
+        sizes = (28, 12) if len(headline.detail) > 190 else (36, 14)  # a long cause must still fit
+        if (style := (*(ALARM_FLASH if flash else TONES[headline.tone]), *sizes)) != self._style:
+            self._style = ground, ink, title, detail = style
             self.setStyleSheet(f"""
                 #banner {{ background: {ground}; border-radius: 6px; }}
                 QLabel {{ color: {ink}; }}
-                #title {{ font-size: 36px; font-weight: 800; }}
-                #detail {{ font-size: 14px; }}
+                #title {{ font-size: {title}px; font-weight: 800; }}
+                #detail {{ font-size: {detail}px; }}
                 #marks {{ border: 2px solid {ink}; border-radius: 4px; padding: 3px 6px; font-weight: 800; }}
             """)
 

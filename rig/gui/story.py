@@ -121,6 +121,10 @@ class Story:
     def _is_final(self, heater: Event) -> bool:
         return bool(heater.data.get("final", "end" in self.last))
 
+    def _is_new_step(self, state: Event) -> bool:
+        before = self.last["state"].data.get("step") if "state" in self.last else None
+        return state.data.get("state") == "settle" and state.data.get("step") != before
+
     def _add_event(self, event: Event) -> None:
         self.time = max(self.time, event.time)
         if event.kind == "break":
@@ -131,7 +135,7 @@ class Story:
             self.history.add(np.array([event.time]), self.latest[None])  # lifts the pen
         elif event.kind == "heater":
             self.scans_since_heater = 0
-        elif event.kind == "setpoint":
+        elif event.kind == "setpoint" or (event.kind == "state" and self._is_new_step(event)):
             self.step_began = event.time
         elif event.kind == "channel":
             self.failed.pop(event.data.get("channel", ""), None)

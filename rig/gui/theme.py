@@ -88,6 +88,10 @@ def dress(window: QWidget, theme: Theme) -> None:
         #stop:pressed {{ background: #7d0b14; }}
         #stop:disabled {{ background: #6f7782; color: #c9ced6; border-color: #8a929c; }}
         QTreeWidget, #log {{ background: {theme.panel}; border: none; }}
+        QTreeWidget::indicator {{
+            width: 9px; height: 9px; border: 1px solid {theme.faint}; border-radius: 2px;
+        }}
+        QTreeWidget::indicator:checked {{ background: {theme.text}; }}
         QHeaderView::section {{ background: {theme.panel}; color: {theme.faint}; border: none; padding: 2px 4px; }}
         QTabWidget::pane {{ border: none; }}
         QTabBar::tab {{ background: {theme.panel}; color: {theme.faint}; padding: 4px 14px; }}

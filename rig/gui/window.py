@@ -14,7 +14,7 @@ from ..screen import open_window
 from .controls import ActionButtons, ClosingBar, EntryBar, PlaybackControls, PromptBar
 from .curve_panel import CurvePanel
 from .feeds import Feed, LiveFeed, Playback
-from .headline import Headline, headline
+from .headline import MAY_BE_ON, Headline, headline
 from .lists import ChannelList, EventLog
 from .parts import Card, button, column, label, row, tip
 from .point_panel import PointPanel
@@ -90,9 +90,9 @@ class RunWindow(QWidget):
         self._show_controls()
         if story is None or not presence.caught_up:
             return
-        self.tiles.show_story(story, current=self.headline.tone != "alarm")
-        self.channels.setEnabled(self.headline.tone != "alarm" or story.is_over)
-        self.channels.show_story(story, self.theme)
+        current = self.headline.title != MAY_BE_ON and presence.error is None
+        self.tiles.show_story(story, current=current)
+        self.channels.show_story(story, self.theme, current=current)
         self.log.show_story(story, self.theme)
         self.traces.show_story(story)
         self.curves.show_story(story)
@@ -152,7 +152,7 @@ class RunWindow(QWidget):
             QApplication.beep()
         self.headline = new
         marks = ["SIMULATED"] if self.story and self.story.header.simulated else []
-        marks += ["REPLAY"] if self.player else []
+        marks += ["REPLAY"] if self.player else ["WAITING FOR YOU"] if self.prompt.isVisible() else []
         self.banner.show_headline(new, marks)
         self.setWindowTitle(" · ".join([*marks, new.title, self.run.name, "boilrig"]))
 

@@ -15,7 +15,7 @@ def shown(qtbot, tmp_path, monkeypatch):
     qtbot.addWidget(window)
     window.show()
     window.says = lambda text: qtbot.waitUntil(
-        lambda: text in window.report.toPlainText() and window.start.isEnabled(), timeout=120_000
+        lambda: text in window.report.toPlainText() and window.start.isEnabled(), timeout=60_000
     )
     return window
 
@@ -33,7 +33,7 @@ def test_a_preset_is_planned_and_started_on_the_simulator(qtbot, shown, tmp_path
         shown.close()
         assert is_live(run)
     finally:
-        qtbot.waitUntil(lambda: send_action(run, Action("stop")) or not is_live(run), timeout=120_000)
+        qtbot.waitUntil(lambda: send_action(run, Action("stop")) or not is_live(run), timeout=60_000)
     assert (open_run(run).status, open_run(run).simulated) == ("stopped", True)
 
 

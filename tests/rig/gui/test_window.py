@@ -76,6 +76,19 @@ def test_it_shows_the_state_the_figures_and_each_channel(run, watch):
     assert (shown.width(), shown.height()) == (1366, 700)
 
 
+def test_the_log_stays_at_its_end_until_the_operator_scrolls_away(run, watch):
+    run.heat()
+    for number in range(60):
+        run.event("note", f"{number} " + "long enough to wrap " * 5)
+    shown = watch()
+    bar = shown.log.verticalScrollBar()
+    shown.until(lambda: bar.value() == bar.maximum() > 60)
+    bar.triggerAction(bar.SliderAction.SliderToMinimum)
+    run.event("note", "one more")
+    shown.until(lambda: "one more" in shown.log.toPlainText())
+    assert bar.value() == 0
+
+
 def test_a_dead_controller_is_never_taken_for_a_heater_that_is_off(run, watch):
     run.heat()
     run.event("heater", "Heater off.", on=False)
@@ -98,6 +111,7 @@ def test_stale_scans_raise_the_alarm_until_they_come_again(run, watch, monkeypat
     monkeypatch.setattr(feeds, "time", type("Later", (), {"monotonic": lambda: later() + headline.STALE_AFTER + 1}))
     shown.says("HEATER MAY BE ON")
     assert shown.banner.stop.isEnabled()
+    assert shown.channels.rows[0].text(2) == "unknown"
     run.scan()
     shown.says("HEATER ON")
 
@@ -116,8 +130,11 @@ def test_a_trip_shows_its_cause_and_what_to_do(run, watch, on, title):
     run.heat()
     shown = watch()
     run.event("trip", "The wall is too hot.", name="wall-hot", advice="Let it cool.")
+    run.event("peak-flux", low_W_m2=1e5, high_W_m2=1e6)
     run.end("tripped", on)
     shown.says(title)
+    shown.until(lambda: "bracket" in shown.curves.curve.items)
+    assert shown.curves.curve.items["bracket"].getRegion() == (2, 3)
     assert "The wall is too hot. Let it cool." in shown.banner.detail.text()
 
 
