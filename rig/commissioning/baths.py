@@ -97,8 +97,7 @@ class BathWatcher:
         if dead := [name for name in self._channels if not sample.converted[name].count]:
             if readout.links.news:
                 raise BoilrigError(f"{self._source}: {readout.links.news[-1].text}")
-            junction = self._rig.thermocouples.reference
-            found = diagnose(sample, [*dead, *([junction] if junction in sample.raw else [])])
+            found = diagnose(sample, dead + [name for name in sample.raw if name == self._rig.thermocouples.reference])
             raise refusal(self._source, list(found.values()))
         readout.links.news.clear()
 

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.resources import files
+from pathlib import Path
 
 from ...config import units
 from ...config.errors import InputError
@@ -55,7 +55,7 @@ def make_setting(rig: str | None, heating: bool, cap: str | None, auxiliary: boo
     if watts is not None and watts <= 0:
         raise InputError(f'--max-power: "{cap}" is not above zero.')
     if rig is None:
-        text = files(__package__).joinpath("served.toml").read_text(encoding="utf-8")
+        text = Path(__file__).with_name("served.toml").read_text(encoding="utf-8")
         return Setting(parse_rig(text, "served.toml"), Permission(watts or SERVED_CAP, auxiliary=True), served=True)
     if heating and watts is None:
         raise InputError('--allow-heating needs a cap on the power, such as --max-power "20 W".')
