@@ -42,7 +42,7 @@ def measure_noise(time: Floats, count: Floats, values: Floats, trend: Floats, in
     freedom = contrasts.shape[1]
     left = (values - values[-1]) @ contrasts
     covariances = contrasts.T @ _covariances(time, count, interval) @ contrasts
-    squares: Floats = np.einsum("ki,i->k", np.linalg.solve(covariances, left), left) + 1e-20
+    squares = np.linalg.inv(covariances) @ left @ left + 1e-20
     evidence = -0.5 * (np.linalg.slogdet(covariances).logabsdet + freedom * np.log(squares))
     odds = prior * np.exp(evidence - evidence.max())
     return Noise(odds / odds.sum(), squares / max(freedom - 2, 1))
