@@ -44,7 +44,8 @@ class Display:
             converter = Converter(rig_file.rig, calibration_of(rig_file).channels)
         except BoilrigError:
             return
-        if list(rig_file.rig.measured) != list(header.channels):
+        if list(rig_file.rig.measured) != list(header.channels):  # a table of points has none
+            self.opening = Opening(header, self.opening.channels, rig_file.rig)
             return
         labels: list[ChannelLabel] = []
         for name, channel in rig_file.rig.measured.items():

@@ -6,10 +6,10 @@ positions here, by one function, and only the axes know that they are logarithmi
 
 import math
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any
 
 import numpy as np
+import pyqtgraph  # pyright: ignore[reportMissingTypeStubs]
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
@@ -17,7 +17,7 @@ from PyQt6.QtGui import QGuiApplication
 from ...analysis.arrays import Floats
 from .theme import Theme
 
-pg: Any = import_module("pyqtgraph")
+pg: Any = pyqtgraph
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 _TIME_STEPS = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400)

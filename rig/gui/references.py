@@ -59,7 +59,7 @@ def conditions_of(story: Story) -> Conditions | None:
     pressure, saturation, pool = (number(story.points[-1], key) if story.points else math.nan for key in keys)
     if math.isnan(saturation):
         saturation = story.now("saturation_C")
-    if story.rig is None or (math.isnan(pressure) and math.isnan(saturation)):
+    if story.rig is None or (math.isnan(saturation) and not story.points):
         return None
     held_below = story.rig.pool.temperature is not None or saturation - pool > 1
     return Conditions(pressure, saturation + ZERO_CELSIUS, saturation - pool if held_below and saturation > pool else 0)
@@ -85,9 +85,12 @@ def _work_out(rig_text: str, conditions: Conditions) -> dict[str, Any]:
     from ...analysis.correlations.curves import curve_names, peak_flux, reference_curves
     from ...analysis.fluids import get_fluid
     from ...config.load import parse_rig
+    from ..control.plan import nominal_pressure
 
     rig, pressure = parse_rig(rig_text).rig, conditions.pressure
-    if math.isnan(pressure):
+    if math.isnan(pressure) and math.isnan(conditions.saturation):
+        pressure = nominal_pressure(rig)
+    elif math.isnan(pressure):
         pressure = float(get_fluid(rig.fluid).saturation_pressure(conditions.saturation))
     peak = peak_flux(rig, pressure, conditions.subcooling)
     fluxes = np.geomspace(50.0, peak if peak > 1000 else 2e6, 160)

@@ -1,3 +1,4 @@
+import dataclasses
 import math
 import time
 
@@ -5,16 +6,17 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QColor, QImage
-from staged import RIG, StagedRun
+from staged import HEADER, RIG, StagedRun
 
 from boilrig.rig.control.actions import Action
 from boilrig.rig.gui import curve_panel, feeds, headline, window
 from boilrig.rig.gui.references import Conditions, Reference, References, fetch_references
 from boilrig.rig.gui.theme import DARK, LIGHT
-from boilrig.rig.records import Event
+from boilrig.rig.records import Event, Point
 from boilrig.rig.store.claim import claim
 from boilrig.rig.store.journal import JournalWriter
 from boilrig.rig.store.run import open_run
+from boilrig.rig.store.runfile import write_run_file
 
 LEFT = Qt.MouseButton.LeftButton
 FLUXES, SUPERHEATS = np.array([1e3, 50e3, 100e3]), np.array([2.0, 10.0, 13.0])
@@ -297,6 +299,16 @@ def test_playback_seeks_pauses_and_plays(run, watch, monkeypatch):
     assert not shown.feed.is_playing
     player.play.click()
     shown.until(lambda: (shown.story.scan_count, shown.headline.title) == (23, "HEATER OFF"))
+
+
+def test_a_table_of_points_is_set_against_correlations_and_claims_nothing_of_a_heater(run, watch):
+    run.path = run.path.with_name("imported.h5")
+    header = dataclasses.replace(HEADER, channels={}, origin={"command": "import"})
+    point = Point(0.0, {"superheat_K": 10.0, "heat_flux_W_m2": 5e4, "direction": "up", "status": "imported"})
+    write_run_file(run.path, header, np.empty(0), np.empty((0, 0)), None, [], [point])
+    shown = watch()
+    shown.until(lambda: {"one", "up"} <= set(shown.curves.curve.items))
+    assert shown.banner.title.text() == "RECORDED LOG"
 
 
 def test_a_frozen_window_holds_up_nothing_and_hoards_nothing(run, watch, monkeypatch):
