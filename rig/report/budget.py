@@ -23,8 +23,8 @@ from .table import Column, Table
 from .wording import COVERAGE, MISSING, fixed, significant
 
 _SOURCES = {
-    "thermocouple": "Each temperature sensor",
-    "thermocouple_shared": "All temperature sensors together",
+    "thermocouple": "Sensors, each alone",
+    "thermocouple_shared": "Sensors, all together",
     "reference": "Reference junction",
     "position": "Sensor position",
     "conductivity": "Conductivity",
@@ -37,11 +37,12 @@ _SOURCES = {
     "loss": "Heat loss",
     "scatter": "Scatter",
     "drift": "Drift still to come",
-    "method": "Bias of a historical method",
+    "method": "Historical methods",
 }
 _QUANTITIES = {FLUX: "Heat flux", "wall_C": "Wall", "saturation_C": "Saturation", SUPERHEAT: "Superheat", HTC: "h"}
 _RELATIVE = (FLUX, HTC)
 _MOST_SOURCES = 6
+_COMBINED = {"marker": "_", "markersize": 7, "markeredgewidth": 1.2, "color": "black", "linestyle": "none"}
 _INKS = [ink for ink in COLOURS if ink != "#000000"]
 
 
@@ -96,15 +97,15 @@ def budget_picture(series: Series, prefix: str) -> Iterator[Picture]:
     panels = figure.subplots(1, 3, gridspec_kw={"wspace": 0.36})
     for axes, title, column in zip(panels, titles, budgets.values(), strict=True):
         totals = np.array([_combined(parts) or math.nan for parts in column])
-        axes.plot(flux, totals, color="black", linewidth=1.1)
+        axes.plot(flux, totals, zorder=3, **_COMBINED)
         for source, style in styles.items():
             axes.plot(flux, [parts.get(source) or math.nan for parts in column], **style)
         totals = totals[np.isfinite(totals)]
-        log_axis(axes, "x", log_limits(flux))
+        log_axis(axes, "x", log_limits(flux), short=True)
         log_axis(axes, "y", log_limits(np.concatenate([totals, totals / 10]) if len(totals) else np.ones(1)))
         axes.set(xlabel=FLUX_AXIS, ylabel=title)
         axes.grid()
-    entries = [(sample(linestyle="-", linewidth=1.1), "Combined")]
+    entries = [(sample(**_COMBINED), "Combined")]
     entries += [(sample(**style), source_name(source)) for source, style in styles.items()]
     finish(figure, entries, simulated=simulated_mark([series.run.simulated]), left=16, columns=3)
     caption = (
@@ -130,4 +131,10 @@ def budget_tables(series: Series) -> Iterator[Table]:
 
 
 def _part(value: float | None) -> str:
-    return MISSING if not value else "< 0.001" if value < 0.0005 else fixed(value, 3)
+    return (
+        MISSING
+        if not value
+        else "< 0.001"
+        if value < 0.0005
+        else fixed(value, 3 if value < 1 else 2 if value < 10 else 1)
+    )

@@ -139,7 +139,7 @@ def ranking_tables(series: Series) -> Iterator[Table]:
         ]
         said = [f"Predicted against measured h at {_pressure(branch) / 1000:.4g} kPa, over {_described(branch)}."]
         said += [f"Points left out: {'; '.join(branch.notes)}."] if branch.notes else []
+        if unranked := [notice.partition(" ")[0] for notice in notices]:
+            said.append(f"Not ranked, for want of a constant or a property: {', '.join(unranked)}.")
         if rows:
-            yield Table(
-                "Correlations, best first", columns, rows, typeset(" ".join([*said, *branch.warnings, *notices]))
-            )
+            yield Table("Correlations, best first", columns, rows, typeset(" ".join([*said, *branch.warnings])))

@@ -37,7 +37,8 @@ _REACH = 4.0
 """The axes widen by at most this factor to take in a correlation."""
 _UNSETTLED = {"marker": "x", "markersize": 4.5, "markeredgewidth": 0.9}
 _RAMP = {"marker": ".", "markersize": 2, "markeredgewidth": 0}
-_ONSET = {"marker": "o", "markersize": 10, "markerfacecolor": "none", "markeredgewidth": 0.6, "color": "black"}
+_ARROW = ((0.28, 0), (0.6, 0.13), (0.6, 0.025), (1, 0.025), (1, -0.025), (0.6, -0.025), (0.6, -0.13), (0.28, 0))
+_ONSET = {"marker": _ARROW, "markersize": 30, "markeredgewidth": 0, "color": "black", "clip_on": False}
 _PEAK = {"marker": "*", "markersize": 8, "markeredgecolor": "black", "markeredgewidth": 0.4}
 
 
@@ -58,6 +59,10 @@ class _Plane:
         with np.errstate(all="ignore"):
             values = {FLUX: flux, SUPERHEAT: superheat, HTC: flux / superheat}
         return values[self.x] / _SCALES[self.x], values[self.y] / _SCALES[self.y]
+
+    def bars(self, series: Series) -> Floats:
+        """A row for each axis."""
+        return np.array([COVERAGE * abs(series.numbers(f"u_{one}")) / _SCALES[one] for one in (self.x, self.y)])
 
     def points(self, series: Series) -> tuple[Floats, Floats]:
         return self.place(series.numbers(FLUX), series.numbers(SUPERHEAT))
@@ -86,14 +91,16 @@ def _draw(runs: Sequence[Series], lines: Sequence[Prediction], x: str, y: str, l
     drawn = [series for series in runs if plane.shown(series).any()]
     for series in drawn:
         _draw_points(plane, series)
-    entries = [*_run_entries(plane, drawn, runs), *_draw_findings(plane, drawn)]
+    numbered = any(_whose(line, drawn).startswith(", run") for line in lines)
+    entries = [*_run_entries(plane, drawn, numbered), *_draw_findings(plane, drawn)]
     said = [_error_bars(plane, drawn)]
     if log:
         _set_limits(plane, drawn, lines)
-        entries += [_draw_prediction(plane, line, number, len(drawn)) for number, line in enumerate(lines)]
+        entries += [_draw_prediction(plane, line, number, _whose(line, drawn)) for number, line in enumerate(lines)]
         if any(_is_faint_in_view(plane, line) for line in lines):
             said.append("A correlation is faint where it is outside its range.")
     else:
+        plane.axes.margins(x=0.1)
         plane.axes.axhline(0, color=GREY, linewidth=0.5)
     if missing := _not_shown(plane, runs):
         entries.append((sample(), missing))
@@ -110,8 +117,7 @@ def _branch_style(index: int, direction: str) -> dict[str, Any]:
 
 def _draw_points(plane: _Plane, series: Series) -> None:
     axes, (x, y), ink = plane.axes, plane.points(series), colour(series.index)
-    shown, ramp, unsettled = plane.shown(series), series.with_status("ramp"), series.with_status("unsettled")
-    bars = [COVERAGE * abs(series.numbers(f"u_{column}")) / _SCALES[column] for column in (plane.x, plane.y)]
+    shown, ramp, unsettled = plane.shown(series), series.on_ramp, series.with_status("unsettled")
     down = series.words("direction") == "down"
     steps = shown & ~ramp & ~unsettled
     for rows, style in (
@@ -127,19 +133,8 @@ def _draw_points(plane: _Plane, series: Series) -> None:
             )
     barred = spread(np.flatnonzero(shown & ~ramp), 2 * _CROWD)
     if len(barred):
-        xerr, yerr = (bar[barred] if np.isfinite(bar[barred]).any() else None for bar in bars)
-        axes.errorbar(
-            x[barred],
-            y[barred],
-            yerr,
-            xerr,
-            fmt="none",
-            ecolor=ink,
-            elinewidth=0.5,
-            capsize=1.2,
-            capthick=0.5,
-            zorder=3,
-        )
+        xerr, yerr = (bar[barred] if np.isfinite(bar[barred]).any() else None for bar in plane.bars(series))
+        axes.errorbar(x[barred], y[barred], yerr, xerr, fmt="none", ecolor=ink, elinewidth=0.6, zorder=3)
     # A line in the order taken shows the loop. A table from elsewhere may be in any order.
     if series.run.scan_count and not ramp.any() and steps.sum() <= 2 * _CROWD:
         cycles = series.numbers("cycle")
@@ -148,34 +143,37 @@ def _draw_points(plane: _Plane, series: Series) -> None:
             axes.plot(x[rows], y[rows], color=ink, linewidth=0.5, alpha=0.55, zorder=2.5)
 
 
-def _run_entries(plane: _Plane, drawn: Sequence[Series], runs: Sequence[Series]) -> Iterator[Entry]:
-    def any_point(column: str, word: str) -> bool:
-        return any((plane.shown(series) & (series.words(column) == word)).any() for series in drawn)
+def _run_entries(plane: _Plane, drawn: Sequence[Series], numbered: bool) -> Iterator[Entry]:
+    def any_point(status: str) -> bool:
+        return any((plane.shown(series) & series.with_status(status)).any() for series in drawn)
 
-    ways = [way for way in ("up", "down") if any_point("direction", way)]
-    words, alone = {"up": "rising flux", "down": "falling flux"}, len(runs) == 1
+    marked = [one.words("direction")[plane.shown(one) & ~one.with_status("ramp", "unsettled")] for one in drawn]
+    ways = [way for way in ("up", "down") if way in np.concatenate(marked)]
+    words, alone = {"up": "rising flux", "down": "falling flux"}, len(drawn) == 1
     mixed = len({series.run.simulated for series in drawn}) > 1
     ink = colour(drawn[0].index) if alone else GREY
     for series in drawn:
-        label = series.label + " (simulated)" * (mixed and series.run.simulated)
-        if alone and ways != ["up"]:
+        label = f"{series.index + 1}: " * numbered + series.label + " (simulated)" * (mixed and series.run.simulated)
+        if alone and not ways:
+            yield sample(), label
+        elif alone and ways != ["up"]:
             yield from ((sample(**_branch_style(series.index, way)), f"{label}, {words[way]}") for way in ways)
         else:
             yield sample(**_branch_style(series.index, "up") | {"markersize": 4.2}), label
     if "down" in ways and not alone:
         yield sample(**_branch_style(0, "down") | {"color": GREY}), "Open marks: falling flux; filled: rising flux"
-    if any_point("status", "ramp"):
+    if any_point("ramp"):
         yield sample(color=ink, **_RAMP | {"markersize": 3}), "On a ramp, not steady"
-    if any_point("status", "unsettled"):
+    if any_point("unsettled"):
         yield sample(color=ink, **_UNSETTLED), "Unsettled"
 
 
 def _peaks(plane: _Plane, series: Series) -> Iterator[tuple[Floats, Floats]]:
     """The ends of each bracket, at the superheat of the last steady point."""
-    flux, superheat = (series.numbers(column)[series.positive] for column in (FLUX, SUPERHEAT))
-    for event in series.findings("peak-flux") if len(flux) else ():
-        low, high = event.data["low_W_m2"], event.data["high_W_m2"]
-        yield plane.place([low, high], [superheat[abs(flux - low).argmin()]] * 2)
+    for event in series.findings("peak-flux"):
+        before = series.numbers(SUPERHEAT)[series.sound & (series.numbers("start_s") < event.time)]
+        if len(before):
+            yield plane.place([event.data["low_W_m2"], event.data["high_W_m2"]], [before[-1]] * 2)
 
 
 def _draw_findings(plane: _Plane, runs: Sequence[Series]) -> Iterator[Entry]:
@@ -183,7 +181,7 @@ def _draw_findings(plane: _Plane, runs: Sequence[Series]) -> Iterator[Entry]:
     for onset in onsets:
         plane.axes.plot(*plane.place(onset[FLUX], onset[SUPERHEAT]), zorder=5, **_ONSET)
     if onsets:
-        yield sample(**_ONSET | {"markersize": 8}), "Onset of boiling"
+        yield sample(**_ONSET | {"marker": np.array(_ARROW) - (0.64, 0), "markersize": 11}), "Onset of boiling"
     peaks = [(series, ends) for series in runs for ends in _peaks(plane, series)] if plane.y == FLUX else []
     for series, ends in peaks:
         plane.axes.plot(*ends, color=colour(series.index), markevery=[1], zorder=5, **_PEAK)
@@ -193,11 +191,15 @@ def _draw_findings(plane: _Plane, runs: Sequence[Series]) -> Iterator[Entry]:
 
 
 def _set_limits(plane: _Plane, runs: Sequence[Series], lines: Sequence[Prediction]) -> None:
-    """The points, and the nucleate correlations at the points' fluxes as far as they are near."""
+    """The points and, as far as they are near, their error bars and the nucleate correlations at their fluxes."""
     data = [np.array(plane.points(series))[:, series.positive] for series in runs]
     data += [np.array(ends) for series in runs for ends in _peaks(plane, series)]
     points = np.hstack(data)
     low, high = points.min(axis=1, keepdims=True) / _REACH, points.max(axis=1, keepdims=True) * _REACH
+    for series in runs:
+        rows = series.positive & ~series.on_ramp
+        at, bars = np.array(plane.points(series))[:, rows], plane.bars(series)[:, rows]
+        data += [np.maximum(at - bars, at / 2), np.minimum(at + bars, at * 2)]
     for line in lines:
         flux, curve = np.concatenate([series.numbers(FLUX)[series.positive] for series in line.runs]), line.curve
         if line.is_level:
@@ -212,10 +214,20 @@ def _set_limits(plane: _Plane, runs: Sequence[Series], lines: Sequence[Predictio
         log_axis(plane.axes, which, log_limits(values[np.isfinite(values)]))
 
 
-def _draw_prediction(plane: _Plane, line: Prediction, number: int, runs: int) -> Entry:
-    curve, shared = line.curve, len(line.runs) == runs
+def _whose(line: Prediction, runs: Sequence[Series]) -> str:
+    """What follows a correlation's name: nothing if it holds for every run, else their fluid or their numbers."""
+    own = [series.index for series in line.runs]
+    if len(own) == len(runs):
+        return ""
+    if own == [series.index for series in runs if series.fluid == line.runs[0].fluid]:
+        return f", {line.runs[0].fluid}"
+    return f", run{'s' * (len(own) > 1)} {', '.join(str(index + 1) for index in own)}"
+
+
+def _draw_prediction(plane: _Plane, line: Prediction, number: int, whose: str) -> Entry:
+    curve = line.curve
     style = {
-        "color": "#333333" if shared else colour(line.runs[0].index),
+        "color": colour(line.runs[0].index) if whose and len(line.runs) == 1 else "#333333",
         "linestyle": (0, _DASHES[number]),
         "zorder": 2,
     }
@@ -227,8 +239,7 @@ def _draw_prediction(plane: _Plane, line: Prediction, number: int, runs: int) ->
         outside = np.convolve(~curve.in_range, [1, 1, 1], "same") > 0
         plane.axes.plot(x, np.where(curve.in_range, y, np.nan), **style)
         plane.axes.plot(x, np.where(outside, y, np.nan), alpha=0.35, **style)
-    label = curve.label if shared else f"{curve.label}, for {', '.join(series.label for series in line.runs)}"
-    return sample(**style), label + ("" if _in_view(plane, line).any() else ": outside these axes")
+    return sample(**style), curve.label + whose + ("" if _in_view(plane, line).any() else ": outside these axes")
 
 
 def _in_view(plane: _Plane, line: Prediction) -> Mask:
@@ -243,13 +254,15 @@ def _is_faint_in_view(plane: _Plane, line: Prediction) -> bool:
 
 
 def _error_bars(plane: _Plane, runs: Sequence[Series]) -> str:
-    steps = [plane.shown(series) & ~series.with_status("ramp") for series in runs]
+    steps = [plane.shown(series) & ~series.on_ramp for series in runs]
     stated = [np.isfinite([series.numbers(f"u_{plane.x}"), series.numbers(f"u_{plane.y}")]).any() for series in runs]
     if not any(stated):
         return "The points state no uncertainty."
     said = f"Error bars are expanded uncertainties (k = {COVERAGE}), and may be smaller than the marks."
     if any(rows.sum() > 2 * _CROWD for rows in steps):
         said += f" They are drawn on at most {2 * _CROWD} points of a run."
+    if any(series.on_ramp.any() for series in runs):
+        said += " Points on ramps have none."
     if without := [series.label for series, has in zip(runs, stated, strict=True) if not has]:
         said += f" None is stated for {', '.join(without)}."
     return said

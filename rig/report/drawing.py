@@ -37,6 +37,8 @@ _FACES = (
     "Malgun Gothic",
     "Noto Sans CJK JP",
 )
+_NUMBERED = ((1.1, (1, 1.5, 2, 3, 5, 7)), (2.9, (1, 2, 5)), (3.6, (1, 3)), (math.inf, (1,)))
+"""The ticks that get a number, on an axis of up to so many decades."""
 _LEGEND_POINTS = 7
 _STYLE = {
     "text.parse_math": False,  # a $ in a name is a dollar sign
@@ -136,7 +138,7 @@ def finish(
     width, height = figure.get_size_inches() * INCH
     below = 0.0
     if entries:
-        letters = int(((width - left) / columns - 10) / 1.25)
+        room = ((width - left) / columns - 9) / INCH * figure.dpi
         legend = figure.legend(
             [handle for handle, _ in entries],
             ["-"] * len(entries),  # matplotlib would drop a label that begins with an underscore
@@ -149,7 +151,7 @@ def finish(
             columnspacing=1.5,
         )
         for text, (_, words) in zip(legend.get_texts(), entries, strict=True):
-            text.set_text(textwrap.fill(words, letters))
+            _wrap(text, words, room)
         below = legend.get_window_extent().height / figure.dpi * INCH + 1
     height += below
     figure.set_figheight(height / INCH)
@@ -157,6 +159,15 @@ def finish(
     if simulated:
         place = 1 - right / width, 1 - 0.9 / height
         figure.text(*place, simulated, ha="right", va="top", size=_LEGEND_POINTS, weight="bold", color="#a33b00")
+
+
+def _wrap(text: Any, words: str, room: float) -> None:
+    """Breaks the words into lines no wider than `room`, in pixels."""
+    text.set_text(words)
+    letters = len(words)
+    while (width := text.get_window_extent().width) > room and letters > 1:
+        letters = max(min(letters - 1, int(letters * room / width) + 2), 1)
+        text.set_text(textwrap.fill(words, letters))
 
 
 def simulated_mark(simulated: Sequence[bool]) -> str:
@@ -170,11 +181,12 @@ def log_limits(values: Floats) -> tuple[float, float]:
     return 10 ** (low - margin), 10 ** (high + margin)
 
 
-def log_axis(axes: Any, which: str, limits: tuple[float, float]) -> None:
+def log_axis(axes: Any, which: str, limits: tuple[float, float], *, short: bool = False) -> None:
     """A logarithmic x or y axis, numbered as 1, 2, 5, 10 and not in powers of ten."""
     axes.set(**{f"{which}scale": "log", f"{which}lim": limits})
     axis, decades = getattr(axes, f"{which}axis"), math.log10(limits[1] / limits[0])
-    numbered = (1, 2, 3, 5, 7) if decades < 1.1 else (1, 2, 5) if decades < 2.9 else (1,)
+    crowding = decades * (1.6 if short else 1)
+    numbered = next(digits for most, digits in _NUMBERED if crowding < most)
     axis.set_major_locator(_ticker.LogLocator(subs=numbered, numticks=10))
     axis.set_major_formatter(_ticker.StrMethodFormatter("{x:g}"))
     axis.set_minor_locator(_ticker.LogLocator(subs=range(2, 10), numticks=10))

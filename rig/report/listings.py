@@ -1,5 +1,6 @@
 """A run's points, warnings and events as tables. Each has a limit, so that a long run still gives a small page."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -31,9 +32,9 @@ _TYPED = ("note", "action")
 
 
 def point_tables(series: Series) -> Iterator[Table]:
-    ramp = series.with_status("ramp")
+    ramp = series.on_ramp
     if (~ramp).any():
-        yield _points(series, ~ramp, "Points", folded=False)
+        yield _points(series, ~ramp, "In the order taken", folded=False)
     if ramp.any():
         yield _points(series, ramp, f"{counted(int(ramp.sum()), 'point')} on ramps", folded=True)
 
@@ -59,10 +60,9 @@ def _points(series: Series, which: Mask, caption: str, folded: bool) -> Table:
     said: list[str] = []
     if any(isinstance(cell, tuple) and cell[1] for cells in columns.values() for cell in cells):
         said.append(f"± is the expanded uncertainty (k = {COVERAGE}).")
-    if leading := [source for source in dict.fromkeys(series.words("dominant_source")[rows].tolist()) if source]:
-        said.append(
-            f"The largest source for the superheat: {'; or '.join(source_name(one).lower() for one in leading)}."
-        )
+    if leading := Counter(filter(None, series.words("dominant_source")[rows].tolist())).most_common():
+        sources = (f"{source_name(source).lower()} ({counted(count, 'point')})" for source, count in leading)
+        said.append(f"The largest source of uncertainty in the superheat: {'; '.join(sources)}.")
     reasons = zip(numbers("step"), series.words("excluded_because")[rows].tolist(), strict=True)
     said += [f"Step {step:.0f} is excluded: {why.rstrip('.')}." for step, why in dict.fromkeys(reasons) if why]
     if len(rows) < which.sum():

@@ -9,6 +9,7 @@ import numpy as np
 from ...analysis.correlations.curves import Curve, peak_flux, reference_curves
 from ...config.section import Tube
 from .series import FLUX, Series
+from .wording import typeset
 
 MOST_LINES = 8
 """More cannot be told apart by their dashes."""
@@ -35,6 +36,7 @@ def predictions(runs: Sequence[Series]) -> tuple[list[Prediction], list[str]]:
     fluxes = np.concatenate([series.numbers(FLUX)[series.positive] for series in drawn])
     heat_flux = np.geomspace(fluxes.min() / 3, fluxes.max() * 3, 200)
     found: list[Prediction] = []
+    places: list[int] = []
     notices: list[str] = []
     for series in drawn:
         if math.isnan(series.pressure):
@@ -43,18 +45,23 @@ def predictions(runs: Sequence[Series]) -> tuple[list[Prediction], list[str]]:
         curves, lacking = reference_curves(
             series.rig, series.pressure, heat_flux, subcooling=series.subcooling, names=_names(series)
         )
-        notices += lacking
-        for curve in curves:
+        notices += map(typeset, lacking)
+        for place, curve in enumerate(curves):
             same = next((other for other in found if _alike(other.curve, curve)), None)
             if same is None:
                 found.append(same := Prediction(curve))
+                places.append(place)
             same.runs.append(series)
-    if len(found) > MOST_LINES:
-        # Each run keeps the first lines of its list, so that no run is left with none while another has several.
-        places = [sum(other.runs[0] is one.runs[0] for other in found[:n]) for n, one in enumerate(found)]
-        kept = sorted(sorted(range(len(found)), key=places.__getitem__)[:MOST_LINES])
-        notices.append(f"Of {len(found)} correlations, {MOST_LINES} are drawn: those that each rig file names first.")
-        found = [found[n] for n in kept]
+    most = MOST_LINES if len(drawn) == 1 else MOST_LINES - 2
+    if len(found) > most:
+        # Every run loses the same places of its list, so that the runs are treated alike.
+        cut = sorted(places)[most]
+        kept = [one for one, place in zip(found, places, strict=True) if place < cut]
+        notices.append(
+            f"Of {len(found)} lines of correlations, {len(kept)} are drawn, as more could not be told apart. "
+            "Those that a rig file names first are kept."
+        )
+        found = kept
     return found, list(dict.fromkeys(notices))
 
 

@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...analysis.fluids import get_fluid
 from ...analysis.methods import describe_methods
 from ...analysis.steady.forecast import CONFIDENCE
 from .series import Series
-from .wording import COVERAGE, counted, duration, significant
+from .wording import COVERAGE, counted, duration, significant, typeset
 
 
 def methods(series: Series) -> list[str]:
@@ -25,21 +26,19 @@ def methods(series: Series) -> list[str]:
 
 
 def _procedure(series: Series) -> Iterator[str]:
-    run, protocol = series.run, series.rig.protocol
+    run, protocol = series.run, series.rig_as_run.protocol
     if run.simulated:
         yield "These data are simulated: they come from a model of the rig, and no measurement was made."
-    states = [event.data.get("state") for event in series.events("state")]
     if not series.events("itinerary"):
         if run.scan_count:
-            yield f"The readings were logged by other software, and were reduced by boilrig {run.software_version}."
+            yield f"The readings were imported from logs, and were reduced by boilrig {run.software_version}."
         return
     yield f"The experiment was run by boilrig {run.software_version}, in {series.fluid}."
-    if protocol.degas and "degas" in states and states[-1] != "degas" and (wait := _time_in(series, "degas")):
-        level = str(protocol.degas.level).replace("m^2", "m²")
-        yield f"The surface was degassed at {level} for {duration(wait)}."
+    if protocol.degas and (wait := _time_in(series, "degas")):
+        yield f"The surface was degassed at {typeset(str(protocol.degas.level))} for {duration(wait)}."
     if wait := _time_in(series, "rest"):
         yield f"It rested without power for {duration(wait)}."
-    steps = ~series.with_status("ramp")
+    steps = ~series.on_ramp
     if steps.any():
         ways = series.words("direction")[steps].tolist()
         taken = " and ".join(
@@ -66,7 +65,7 @@ def _time_in(series: Series, state: str) -> float:
 
 
 def _steadiness(series: Series) -> Iterator[str]:
-    run, steady = series.run, series.rig.steady
+    run, steady = series.run, series.rig_as_run.steady
     if not run.takes:
         return
     statuses = [take.status for take in run.takes]
@@ -101,10 +100,16 @@ def _analysis(series: Series) -> Iterator[str]:
             "The onset of boiling is the last point before the wall cooled as the flux rose or, where it did not, "
             "the point at which the curve left the slope of natural convection."
         )
+        if series.on_ramp.any():
+            yield "It was sought among the points on ramps too, where the wall lags behind the heater."
     if series.findings("peak-flux"):
-        yield "The peak flux is bracketed by the last steady point and the step in which the wall ran away."
-    if any(branch.case for branch in series.nucleate):
         yield (
-            f"The correlations use the properties of saturated {series.fluid} at the pressure of the surface, "
-            "and the constants that stand beside their names."
+            "The peak flux is bracketed by the last steady point and the step in which the wall ran away, with "
+            "neither end above the electrical power over the area."
+        )
+    if any(branch.case for branch in series.nucleate):
+        sources = dict.fromkeys(text.partition(",")[0] for text in get_fluid(series.rig.fluid).sources.values())
+        yield (
+            f"The correlations use the properties of saturated {series.fluid} at the pressure of the surface "
+            f"({'; '.join(sources)}), and the constants that stand beside their names."
         )

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +17,7 @@ from ...analysis.fitting import Branch
 from ...analysis.fitting.selection import UNUSABLE
 from ...analysis.fluids import get_fluid
 from ...config.errors import InputError
+from ...config.load import parse_rig
 from ...config.rig import Rig
 from ..branches import run_branches
 from ..control.findings import curve_findings, peak_bracket
@@ -44,6 +45,23 @@ class Series:
     def rig(self) -> Rig:
         return self.run.rig_file.rig
 
+    @cached_property
+    def origins(self) -> list[Mapping[str, Any]]:
+        """How the run came to be, back through each replay to the experiment or the import."""
+        origins = [self.run.header.origin]
+        while earlier := origins[-1].get("earlier_origin") or origins[-1].get("source_origin"):
+            origins.append(earlier)
+        return origins
+
+    @cached_property
+    def rig_as_run(self) -> Rig:
+        """The rig by which the points were taken. A new reduction cannot change how long a step had waited."""
+        for origin in reversed(self.origins):
+            if "earlier_rig" in origin:
+                source = f"{self.run.path} (its first rig file)"
+                return parse_rig(origin["earlier_rig"], source, origin.get("earlier_files", {})).rig
+        return self.rig
+
     def __len__(self) -> int:
         return self.run.point_count
 
@@ -62,6 +80,12 @@ class Series:
 
     def with_status(self, *statuses: str) -> Mask:
         return np.isin(self.words("status"), statuses)
+
+    @cached_property
+    def on_ramp(self) -> Mask:
+        """A point that was excluded has lost its own status, which its take still has."""
+        takes = [take.status == "ramp" for take in self.run.takes]
+        return np.array(takes, bool) if len(takes) == len(self) else self.with_status("ramp")
 
     @cached_property
     def known(self) -> Mask:

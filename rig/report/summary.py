@@ -72,39 +72,33 @@ def _finding(event: Event) -> str:
     data = event.data
     if event.kind == "peak-flux":
         low, high = (measured(data[end] / 1000, data["u_W_m2"] / 1000, "kW/m²") for end in ("low_W_m2", "high_W_m2"))
-        return f"between {low}, the last steady point, and {high}, at which the wall ran away"
+        return f"between {low} and {high}"
     flux, kelvin = f"{significant(data[FLUX] / 1000)} kW/m²", f"{fixed(data[SUPERHEAT], 2)} K"
     if event.kind == "hysteresis":
-        return f"the superheat going up less that coming down is furthest from zero at {flux}: {kelvin}"
+        return f"largest at {flux}: {kelvin} (superheat going up, less coming down)"
     overshoot = f"{fixed(data['overshoot_K'], 2)} K of" if data["overshoot_K"] else "no"
-    return f"at the point of {flux} and {kelvin}, with {overshoot} overshoot"
+    return f"at {flux} and {kelvin}, with {overshoot} overshoot"
 
 
 def _origin(series: Series) -> str:
-    run, origin = series.run, series.run.header.origin
+    run, origin, first = series.run, series.origins[0], series.origins[-1]
     if origin.get("command") == "import":
         how = f"imported from {counted(len(origin.get('sources', ())), 'file')}"
     elif origin.get("command") == "replay":
         how = f"{'reduced again' if 'earlier_rig' in origin else 'replayed'} from {origin.get('source')}"
     else:
         how = run.status
-    parts = ["simulated" + f" with seed {origin.get('seed')}" * ("seed" in origin)] if run.simulated else []
-    parts += [f"injected faults {' '.join(map(str, origin['faults']))}"] if origin.get("faults") else []
+    parts = ["simulated" + f" with seed {first.get('seed')}" * ("seed" in first)] if run.simulated else []
+    parts += [f"injected faults {' '.join(map(str, first['faults']))}"] if first.get("faults") else []
     parts.append(how)
     if breaks := series.events("break"):
         parts.append(f"resumed after {counted(len(breaks), 'break')}")
     if run.scan_count:
         parts.append(f"{counted(run.scan_count, 'scan')} in {duration(float(run.times[-1] - run.times[0]))}")
     # An import has the time of importing unless its log gave a date with a zone, and the run file does not say which.
-    if not _is_import(origin):
+    if first.get("command") != "import":
         parts.append(f"started {_moment(run.header.started)}")
     return ", ".join(parts)
-
-
-def _is_import(origin: object) -> bool:
-    while isinstance(origin, dict) and origin.get("command") == "replay":
-        origin = origin.get("earlier_origin") or origin.get("source_origin")
-    return isinstance(origin, dict) and origin.get("command") == "import"
 
 
 def _moment(started: str) -> str:

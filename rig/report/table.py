@@ -25,3 +25,8 @@ class Table:
     note: str = ""
     folded: bool = False
     """Whether it opens on a click, and is printed only when open."""
+
+    @property
+    def paired(self) -> list[bool]:
+        """For each column, whether it has uncertainties, which get a cell of their own."""
+        return [any(isinstance(row[n], tuple) and row[n][1] for row in self.rows) for n in range(len(self.columns))]

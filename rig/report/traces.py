@@ -11,6 +11,7 @@ from .drawing import (
     COLOURS,
     FLUX_AXIS,
     GREY,
+    INCH,
     PAGE,
     Entry,
     Picture,
@@ -54,7 +55,7 @@ def history_picture(series: Series, prefix: str) -> Iterator[Picture]:
     for axes, column, scale, label, style in (
         (upper, FLUX, 1e3, "", {"color": "black"}),
         (lower, "wall_C", 1, "Wall", {"color": "black"}),
-        (lower, "pool_C", 1, "Pool", {"color": COLOURS[6], "linewidth": 0.6}),
+        (lower, "pool_C", 1, "Pool", {"color": COLOURS[6], "linewidth": 1.2}),
         (lower, "saturation_C", 1, "Saturation", {"color": COLOURS[1], "linestyle": (0, (5, 3))}),
     ):
         when, values = decimate(times, series.scans(column), 600)
@@ -62,7 +63,7 @@ def history_picture(series: Series, prefix: str) -> Iterator[Picture]:
             (line,) = axes.plot(when / seconds, values / scale, **style)
             entries += [(line, label)] if label else []
     last = series.numbers("last_scan")
-    rows = spread(np.flatnonzero((last >= 0) & (last < len(times)) & ~series.with_status("ramp")), 300)
+    rows = spread(np.flatnonzero((last >= 0) & (last < len(times)) & ~series.on_ramp), 300)
     if len(rows):
         style = {"marker": "o", "linestyle": "none", "markersize": 3, "color": "black", "markerfacecolor": "white"}
         when = times[last[rows].astype(np.intp)] / seconds
@@ -88,13 +89,13 @@ def history_picture(series: Series, prefix: str) -> Iterator[Picture]:
 def approach_pictures(series: Series, prefix: str) -> Iterator[Picture]:
     """A panel for each step. Of very many steps, the unsettled ones and an even choice of the others."""
     first, last = series.numbers("first_scan"), series.numbers("last_scan")
-    logged = (first >= 0) & (last >= first) & (last < series.run.scan_count) & ~series.with_status("ramp")
+    logged = (first >= 0) & (last >= first) & (last < series.run.scan_count) & ~series.on_ramp
     rows = np.flatnonzero(logged & np.isfinite(series.numbers(SUPERHEAT)))
     if len(rows):
         rows = rows[series.run.times[last[rows].astype(np.intp)] > series.numbers("start_s")[rows]]
     unsettled = spread(rows[series.with_status("unsettled")[rows]], MOST_STEPS // 2)
     chosen = np.union1d(unsettled, spread(np.setdiff1d(rows, unsettled), MOST_STEPS - len(unsettled)))
-    tolerance = series.rig.steady.tolerance
+    tolerance = series.rig_as_run.steady.tolerance
     caption = (
         "Each scan's superheat less that of the step's point. The scale is linear near zero and logarithmic beyond, "
         f"and the band is the tolerance of ±{tolerance:g} K."
@@ -119,7 +120,8 @@ def _approaches(series: Series, rows: Rows, tolerance: float) -> Any:
     lowest = math.ceil(math.log10(1.5 * tolerance))
     reach = 1.6 * max(furthest, 10.0**lowest)
     powers = 10.0 ** np.arange(lowest, math.floor(math.log10(reach)) + 1)
-    powers = powers[:: math.ceil(len(powers) / 3)]
+    powers = powers[_stretch(powers, tolerance) > 0.23 * np.arcsinh(reach / tolerance)]  # clear of the zero
+    powers = powers[:: math.ceil(len(powers) / 3) or 1]
     ticks = np.concatenate([-powers[::-1], [0], powers])
     for place, axes in enumerate(panels):
         labels = [f"{tick:g}".replace("-", "−") if place % across == 0 else "" for tick in ticks]
@@ -131,7 +133,7 @@ def _approaches(series: Series, rows: Rows, tolerance: float) -> Any:
         (sample(color=_BAND, linestyle="-", linewidth=6, solid_capstyle="butt"), "Tolerance"),
     ]
     finish(figure, entries, simulated=simulated_mark([series.run.simulated]), top=8.5, columns=3)
-    frame, millimetre = figure.subplotpars, 1 / (figure.get_figheight() * 25.4)
+    frame, millimetre = figure.subplotpars, 1 / (figure.get_figheight() * INCH)
     figure.supxlabel(
         "Time from the start of the step (min)",
         x=(frame.left + frame.right) / 2,
@@ -160,8 +162,9 @@ def _approach(axes: Any, series: Series, row: int, tolerance: float) -> float:
         axes.plot((when - start) / 60, _stretch(kelvin - final, tolerance), **style)
         furthest = max(furthest, float(np.nanmax(abs(kelvin - final), initial=0.0)))
     axes.axhspan(*_stretch(np.array([-tolerance, tolerance]), tolerance), color=_BAND, linewidth=0, zorder=0)
-    axes.set_xlim(0, 1.04 * (times[last] - start) / 60)
-    axes.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
+    axes.set_xlim(0, end := 1.04 * (times[last] - start) / 60)
+    axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
+    axes.set_xticks([tick for tick in axes.get_xticks() if tick < 0.93 * end])  # clear of the next panel's zero
     axes.xaxis.set_major_formatter("{x:g}")
     axes.tick_params(labelsize=7, length=2, top=False, right=False, pad=2)
     status, arrow = str(series.words("status")[row]), "↓" if series.words("direction")[row] == "down" else "↑"

@@ -24,8 +24,8 @@ def _is_control(letter: str) -> bool:
 
 
 def typeset(text: str) -> str:
-    """The software's own sentences, whose units are written for a terminal."""
-    return text.replace("m^2", "m²")
+    """The software's own sentences, which are written for a terminal and its options."""
+    return text.replace("m^2", "m²").replace(" with --set or under ", " under ")
 
 
 def fixed(value: float, decimals: int) -> str:
@@ -66,7 +66,8 @@ def clock(seconds: float) -> str:
 
 def duration(seconds: float) -> str:
     unit, size = ("h", 3600) if seconds >= 7200 else ("min", 60) if seconds >= 120 else ("s", 1)
-    return f"{seconds / size:.3g} {unit}"
+    count = seconds / size
+    return f"{count:.0f} {unit}" if count >= 10 else f"{count:.2g} {unit}"
 
 
 def counted(count: int, noun: str) -> str:
