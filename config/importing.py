@@ -104,7 +104,7 @@ class Importing(Table):
     date: str | None = None
     """The column of dates, where the column of times holds only the time of day."""
     time_unit: Annotated[str, _unit_of(units.DURATION)] | None = None
-    """The unit of times that are plain numbers. By default the header's, or else seconds."""
+    """The unit of plain numbers as times (by default the header's, or seconds), or of the first part of 10:30."""
     interval: Period | None = None
     """The time between the rows of a log that has no column of times."""
     dates: Literal["day-first", "month-first"] | None = None

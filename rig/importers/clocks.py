@@ -72,12 +72,15 @@ def _in_zone(sheet: Sheet, zone: ZoneInfo) -> Sheet:
 def _without_clock_changes(sheet: Sheet) -> Sheet:
     """Takes out the leaps of an hour that a change to or from summer time explains."""
     times = times_of(sheet)
-    steps, slack = np.diff(times.seconds), min(5 * usual_interval(times.seconds), HOUR / 2)
+    steps, usual = np.diff(times.seconds), usual_interval(times.seconds)
+    slack = min(4 * usual + 5, HOUR / 4)
     shifts = np.zeros(len(times.seconds))
     notices: list[Notice] = []
-    for row in np.flatnonzero((np.abs(steps + HOUR) <= slack) | (np.abs(steps - HOUR) <= slack)).tolist():
+    for row in np.flatnonzero(
+        (np.abs(np.abs(steps - usual) - HOUR) <= slack) & ((steps <= 0) | (steps > HOUR))
+    ).tolist():
         forward = steps[row] > 0
-        skipped = times.zero + times.seconds[row] + HOUR / 2
+        skipped = times.zero + times.seconds[row] + steps[row] / 2
         if forward and not _is_skipped(skipped, dated=times.kind == "local"):
             continue
         shifts[row + 1] = -HOUR if forward else HOUR
@@ -127,6 +130,6 @@ def _spread(sheet: Sheet) -> Sheet:
         return sheet
     room = np.minimum(np.diff(ticks, append=np.inf), usual_interval(seconds))
     place = np.arange(len(seconds)) - np.repeat(first, counts)
-    shared = len(seconds) - len(ticks)
-    text = f"{sheet.source}: {shared} of its rows have the time of the row above, and were spread up to the next time."
+    repeats = len(seconds) - len(ticks)
+    text = f"{sheet.source}: {repeats} of its rows have the time of the row above, and were spread up to the next time."
     return _retimed(sheet, seconds + place * np.repeat(room / counts, counts), Notice(text))

@@ -21,7 +21,7 @@ _SAMPLED_CELLS = 5000
 def read_delimited(first: str, rest: Iterator[str], source: str, settings: Importing) -> Sheet:
     """The table in a text. Its `first` block shows how it is written, and the `rest` are read side by side."""
     lines = split_lines(first, source)
-    close_quotes(lines)
+    close_quotes(lines, source)
     separator = settings.separator
     if told := re.fullmatch(r'"?sep=([,;\t|])"?[,;\t|]*', lines[0].strip(" "), re.IGNORECASE):
         separator, lines[0] = separator or told[1], ""

@@ -13,6 +13,7 @@ BLOCK = 4_000_000
 
 _LONGEST_QUOTE = 20
 """Lines."""
+_MOST_UNCLOSED = 1000
 _QUOTED_CELL = re.compile(r'(?:^|(?<=[,;\t| ]))"(?:[^"]|"")*+"')
 _OPEN_QUOTE = re.compile(r'(?:^|(?<=[,;\t|])) *"')
 
@@ -61,12 +62,13 @@ def split_cells(line: str, separator: str) -> list[str]:
         return line.split(separator)
 
 
-def close_quotes(lines: list[str]) -> None:
+def close_quotes(lines: list[str], source: str) -> None:
     """Joins the lines of a quoted cell, and drops a quote that nothing closes. Every line keeps its number."""
 
     def is_open(line: str) -> bool:
         return line.count('"') % 2 == 1 and _OPEN_QUOTE.search(_QUOTED_CELL.sub("x", line)) is not None
 
+    unclosed = 0
     for number, line in enumerate(lines):
         if '"' in line and is_open(line):
             for end in range(number + 1, min(number + _LONGEST_QUOTE, len(lines))):
@@ -75,6 +77,10 @@ def close_quotes(lines: list[str]) -> None:
                     break
             else:
                 lines[number] = "\ufffd".join(line.rsplit('"', 1))
+                if (unclosed := unclosed + 1) > _MOST_UNCLOSED:
+                    raise InputError(
+                        f"{source}: over {_MOST_UNCLOSED} of its quotes are never closed. Export it again."
+                    )
 
 
 def tabbed(line: str) -> str:

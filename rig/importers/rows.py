@@ -55,7 +55,7 @@ class RowReader:
             if frame is not None and frame.shape == (count, self.width) and frame[self.width - 1].notna().all():
                 return _block(frame, np.arange(count) + first)
         lines = split_lines(text, self.source, first)
-        close_quotes(lines)
+        close_quotes(lines, self.source)
         return self.read_lines([*map(tabbed, lines)] if self.spaced else lines, np.arange(len(lines)) + first)
 
     def read_lines(self, lines: list[str], numbers: Rows) -> Block:
@@ -95,7 +95,7 @@ class RowReader:
         keep = np.array(counts, int) == width
         usual = max(least, *(count for count, _ in Counter(count for count in counts if count > 1).most_common(1)), 0)
         faults: dict[str, list[int]] = {}
-        for at in np.flatnonzero(~keep).tolist():
+        for at in np.flatnonzero(~keep & np.array(lines, object).astype(bool)).tolist():
             cells = split_cells(lines[at], separator)
             if not any(map(str.strip, cells)) or lines[at].startswith("```"):
                 continue

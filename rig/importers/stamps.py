@@ -72,6 +72,8 @@ class Stamps:
     """Seconds ahead of UTC."""
     turn: Floats
     """After how many seconds the clock starts again: a day, or an hour if it shows only minutes and seconds."""
+    brief: Mask
+    """Where the clock has two parts, as in 10:30, which were read as hours and minutes."""
 
     def days(self, day_first: bool) -> Floats:
         """Days from 1970; NaN where there is no such date."""
@@ -89,7 +91,7 @@ class Stamps:
 def read_stamps(words: list[str]) -> Stamps:
     """The stamps among these words."""
     year, month, day, clock, ahead, turn = np.full((6, len(words)), np.nan)
-    stamps = Stamps(year, month, day, np.zeros(len(words), bool), clock, ahead, turn)
+    stamps = Stamps(year, month, day, np.zeros(len(words), bool), clock, ahead, turn, np.zeros(len(words), bool))
     joined = "\0".join(words)
     if not joined.isascii() or "'" in joined:
         words = [unicodedata.normalize("NFKC", word).strip().removeprefix("'") for word in words]
@@ -122,14 +124,21 @@ def _fill(stamps: Stamps, rows: Rows, form: re.Match[str], letters: NDArray[np.u
         if "name" in has:
             name = has["name"].lower()
             month += next((n for n, names in enumerate(_MONTHS, 1) if name.startswith(tuple(names.split()))), 0)
-        if has.get("by") == ".":  # with full stops, the day comes first in every country
+        # 24-03-14 has the year first if the last part moves on by itself.
+        if year_first := "by" in has and len(has["year"]) == 2 and np.ptp(month) == 0 and np.ptp(year) > 0:
+            year, month, day = month, day, year
+        elif has.get("by") == ".":  # with full stops, the day comes first in every country
             month, day = np.where(day > 12, month, day), np.where(day > 12, day, month)
         stamps.year[rows] = year if len(has["year"]) == 4 else year + np.where(year < 70, 2000, 1900)
-        stamps.month[rows], stamps.day[rows], stamps.either[rows] = month, day, has.get("by") in ("/", "-")
+        stamps.month[rows], stamps.day[rows], stamps.either[rows] = (
+            month,
+            day,
+            has.get("by") in ("/", "-") and not year_first,
+        )
     if "hour" not in has:
         return
     hour, minute, second = number("hour"), number("minute"), number("second")
-    stamps.turn[rows] = DAY
+    stamps.turn[rows], stamps.brief[rows] = DAY, not has.keys() & {"second", "part", "half", "before", "year"}
     if "part" in has and "second" not in has:  # 21:00.1, as Excel shows a time with tenths
         hour, minute, second = second, hour, minute
         stamps.turn[rows] = HOUR

@@ -14,7 +14,7 @@ from ...config.importing import Importing
 from .cells import numbers
 from .headers import find_column, key, list_columns, matching, split_name, stated_unit
 from .sheet import Column, Notice, Sheet, Times, shown
-from .stamps import DAY, Stamps, read_stamps
+from .stamps import DAY, HOUR, Stamps, read_stamps
 
 _TIME_NAME = re.compile(
     r"(?:elapsed|relative|rel|run|scan|sweep|unix|date|dateand)?time(?:stamp)?|elapsed|seconds|epoch|clock|xvalue"
@@ -85,7 +85,10 @@ def with_times(parts: Sequence[tuple[Sheet, Column | None]], settings: Importing
     for number, (sheet, clock) in enumerate(parts):
         notices = doubt if number in stamped else []
         if number in stamped:
-            times = _from_stamps(*stamped[number], day_first)
+            stamps, dates = stamped[number]
+            if stamps.brief.any() and not np.isfinite(dates.year).any():
+                stamps, notices = _settle_brief(sheet, stamps, settings)
+            times = _from_stamps(stamps, dates, day_first)
         elif clock:
             times, notices = _from_numbers(sheet, clock, settings)
         elif sheet.times:
@@ -124,7 +127,7 @@ def _stamps(sheet: Sheet, clock: Column, settings: Importing) -> tuple[Stamps, S
         raise InputError(f"{sheet.source}: has no column {shown(settings.date)}, which [import] date names. {known}")
     if np.isfinite(stamps.year).any():
         # A spreadsheet writes midnight as the date alone.
-        stamps.clock[np.isfinite(stamps.year) & np.isnan(stamps.turn) & (np.roll(stamps.clock, 1) > DAY - 3600)] = 0.0
+        stamps.clock[np.isfinite(stamps.year) & np.isnan(stamps.turn) & (np.roll(stamps.clock, 1) > DAY - HOUR)] = 0.0
         return stamps, stamps
     dated = (c for c in sheet.columns if _DATE_NAME.fullmatch(_plain_name(c)) and _mostly(_sample(c).year))
     column = find_column(sheet, settings.date) if settings.date else next(dated, None)
@@ -165,6 +168,20 @@ def _settle_dates(stamped: list[tuple[Sheet, Stamps, Stamps]], settings: Importi
     if min(leap_month, leap_day) > 2 * DAY or max(leap_month, leap_day) < 20 * DAY:
         raise InputError(f"{example} could have the day or the month first, which changes the times. {cure}.")
     return leap_day < leap_month, []
+
+
+def _settle_brief(sheet: Sheet, stamps: Stamps, settings: Importing) -> tuple[Stamps, list[Notice]]:
+    """Whether 10:30 is hours and minutes, or minutes and seconds."""
+    if settings.time_unit:
+        minutes = units.unit_to_si(settings.time_unit, units.DURATION)[0] < HOUR
+    else:
+        minutes = bool((stamps.clock[stamps.brief] > DAY).any())
+    if minutes:
+        clock = np.where(stamps.brief, stamps.clock / 60, stamps.clock)
+        return replace(stamps, clock=clock, turn=np.where(stamps.brief, HOUR, stamps.turn)), []
+    cure = 'If they are minutes and seconds, set time_unit = "min" under [import].'
+    notice = Notice(f"{sheet.source}: times such as 10:30 are read as hours and minutes. {cure}")
+    return stamps, [] if settings.time_unit else [notice]
 
 
 def _from_stamps(stamps: Stamps, dates: Stamps, day_first: bool) -> Times:

@@ -106,6 +106,24 @@ def test_daylight_saving_changes_no_elapsed_time(tmp_path, zone, change, step, n
     assert told(log, "daylight-saving") != named
 
 
+def test_rows_an_hour_apart_are_no_change_of_the_clocks(tmp_path):
+    log = log_of(tmp_path, with_times(f"{hour}:00:00" for hour in range(6)))
+    assert (log.times.tolist(), log.notices) == ([3600 * hour for hour in range(6)], [])
+
+
+def test_a_clock_of_two_parts(tmp_path):
+    text = with_times(["10:30", "10:45"])
+    assert log_of(tmp_path, text).times[1] == 900
+    assert told(log_of(tmp_path, text), "read as hours and minutes")
+    assert log_of(tmp_path, text, settings='time_unit = "min"').times[1] == 15
+    assert log_of(tmp_path, with_times(["59:30", "59:45", "00:00"])).times.tolist() == [0, 15, 30]
+
+
+def test_a_short_year_may_come_first(tmp_path):
+    log = log_of(tmp_path, from_(datetime(2024, 3, 14, 23, 59, 40), "%y-%m-%d %X"))
+    np.testing.assert_array_equal(log.times, EVERY_TWO_SECONDS)
+
+
 def test_an_ordinary_pause_of_an_hour_stays(tmp_path):
     stamps = [f"2024-03-31 {clock}" for clock in ("11:59:56", "11:59:58", "13:00:00", "13:00:02")]
     assert log_of(tmp_path, with_times(stamps)).times.tolist() == [0, 2, 3604, 3606]
