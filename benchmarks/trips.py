@@ -49,16 +49,16 @@ def crisis(seed):
 def search(seed):
     run = trial(preset="block-water", seed=seed)
     brackets = [event.data for event in run.events("peak-flux")]
-    low, high, doubt = (brackets[0][key] if brackets else np.nan for key in ("low_W_m2", "high_W_m2", "u_W_m2"))
+    low, high = (brackets[0][key] if brackets else np.nan for key in ("low_W_m2", "high_W_m2"))
     peak = run.plant.peak_flux
-    return high / low - 1, max(abs(low / peak - 1), abs(high / peak - 1)), low <= peak <= high, doubt / peak
+    return high / low - 1, max(abs(low / peak - 1), abs(high / peak - 1)), max(low / peak - 1, 1 - high / peak, 0)
 
 
 def main():
     with ProcessPoolExecutor() as pool:
         runs = list(pool.map(normal_run, range(10 if QUICK else 100)))
         delays = list(pool.map(crisis, range(10 if QUICK else 100)))
-        widths, misses, inside, _ = np.array(list(pool.map(search, range(4 if QUICK else 20)))).T
+        widths, misses, outside = np.array(list(pool.map(search, range(4 if QUICK else 20)))).T
     score(f"false trips in {len(runs)} normal runs", sum(run["tripped"] for run in runs), at_most=0)
     for preset in dict.fromkeys(NORMAL):
         own = [run for run in runs if run["preset"] == preset]
@@ -74,7 +74,8 @@ def main():
     score(f"crisis to off in {len(delays)} runs: median {np.median(delays):.2f} s, longest", max(delays), at_most=3)
     score(f"peak flux in {len(widths)} searches: widest bracket, %", 100 * widths.max(), at_most=5)
     score("peak flux: furthest end of a bracket from the true peak, %", 100 * misses.max(), at_most=5)
-    score("peak flux: brackets that hold the true peak", inside.sum(), at_least=len(inside))
+    score("peak flux: brackets that hold the true peak", (outside == 0).sum(), at_least=len(outside))
+    score("peak flux: furthest that the true peak lies outside its bracket, %", 100 * outside.max())
 
 
 if __name__ == "__main__":

@@ -106,6 +106,8 @@ class Channel(Table):
     @property
     def gain(self) -> tuple[float, float]:
         """The scale and offset from a raw reading to SI; for a thermocouple's voltage, to volts. Without `offset`."""
+        if self.value is not None:
+            return 1.0, 0.0
         if isinstance(self.scale, str):
             return self._difference(self.scale), 0.0
         ratio = 1.0 if self.scale is None else self.scale

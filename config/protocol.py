@@ -108,8 +108,8 @@ class Protocol(Table):
     refine: Annotated[int, Field(strict=True, ge=0, le=MOST_STEPS)] = 0
     """How many steps may be added where the curve bends."""
     search: Literal["peak-flux"] | None = None
-    resolution: Annotated[Fraction, Field(ge=0.005, le=0.5)] = 0.04
-    """The width of the bracket that the search aims for."""
+    resolution: Annotated[Fraction, Field(ge=0.005, le=0.5)] = 0.015
+    """The search's smallest step, as a share of the flux."""
     long_break: Duration = 1800.0
     """After a longer break, a resumed run degasses again."""
 

@@ -13,9 +13,9 @@ EventKind = Literal[
     "identity",  # instrument
     "protection",  # present: whether the rig has the protection that the text names
     "constants",  # the correlations' constants, by correlation
-    "state",  # state, step, steps, direction
+    "state",  # state, step, steps, done, direction
     "setpoint",  # watts
-    "heater",  # on: true, false, or null when off could not be confirmed
+    "heater",  # on: true, false, or null when off could not be confirmed; final: true once the run has ended
     "auxiliary",  # on
     "point",  # the fields of a `Take`
     "action",  # name, value
@@ -29,7 +29,7 @@ EventKind = Literal[
     "hysteresis",  # heat_flux_W_m2, superheat_K
     "peak-flux",  # low_W_m2, high_W_m2, u_W_m2
     "trip",  # name, advice, readings (SI, by channel)
-    "break",  # gap_s: the run was resumed here
+    "break",  # gap_s, degas, rig_text: the run was resumed here
     "end",  # status
 ]
 """Each kind of event, with the keys of its `data`."""

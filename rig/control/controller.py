@@ -78,14 +78,12 @@ class Controller:
         self._sequence.begin()
         regulator = self._sequence.regulator
         for observation in self._bench.observe():
-            level, volts = regulator.level, regulator.volts
+            volts = regulator.volts
             self._take_in(observation)
             if self._sequence.state in ENDS:
                 return
             if regulator.volts != volts:
                 self._trips.note_power(self._log.time)
-            if regulator.level != level:
-                self._trips.note_new_level()
 
     def _take_in(self, observation: Observation) -> None:
         if isinstance(observation, Sighting):
@@ -167,8 +165,8 @@ class Controller:
             for finding in curve_findings(log.time, itinerary.points):
                 log.emit(finding)
             crisis = trip and (trip.name == "runaway" or (trip.name == "wall-hot" and self._rig.protocol.search))
-            watts, area = self._sequence.regulator.setpoint, self._rig.section.area
-            if crisis and (bracket := peak_bracket(log.time, itinerary.points, watts, area)):
+            watts = self._sequence.regulator.setpoint
+            if crisis and (bracket := peak_bracket(log.time, self._rig, itinerary.points, watts)):
                 log.emit(bracket)
                 if self._rig.protocol.search and itinerary.done >= len(self._rig.protocol.steps):
                     state = "finished"  # the crisis is what the search's own steps are for

@@ -1,10 +1,13 @@
 """What a run's points say about the onset of boiling, the hysteresis and the peak flux."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...analysis.curve import find_onset, hysteresis
+from ...config.rig import Rig
+from ...config.section import Block
 from ..records import Event
 from .itinerary import Row
 
@@ -29,14 +32,18 @@ def curve_findings(time: float, points: Sequence[Row]) -> Iterator[Event]:
             yield Event(time, "hysteresis", text, data)
 
 
-def peak_bracket(time: float, points: Sequence[Row], watts: float, area: float) -> Event | None:
+def peak_bracket(time: float, rig: Rig, points: Sequence[Row], watts: float) -> Event | None:
     """The peak flux lies between the last steady point and the step, of `watts`, in which the wall ran away."""
     steady = [row for row in points if row["status"] in ("steady", "dwell")]
     if not steady or not watts > steady[-1]["power_W"]:
         return None
-    low, doubt = steady[-1]["heat_flux_W_m2"], steady[-1]["u_heat_flux_W_m2"]
-    # Losses only grow with power, so no more than the whole of the extra power can have reached the surface.
-    high = low + (watts - steady[-1]["power_W"]) / area
-    text = f"The peak flux lies between {low / 1000:.4g} and {high / 1000:.4g} kW/m^2"
-    data = {"low_W_m2": low, "high_W_m2": high, "u_W_m2": doubt}
-    return Event(time, "peak-flux", f"{text}, each with a standard uncertainty of {doubt / 1000:.2g} kW/m^2.", data)
+    flux, doubt, power = (steady[-1][key] for key in ("heat_flux_W_m2", "u_heat_flux_W_m2", "power_W"))
+    section, bounds = rig.section, rig.uncertainty
+    supplied, extra = power / section.area, (watts - power) / section.area
+    low, high = flux - 2 * doubt, flux + extra + 2 * doubt
+    if isinstance(section, Block) and supplied - flux < 3 * doubt:
+        # No loss shows, and power is measured far better than a block's gradient.
+        margin = 2 * supplied * math.hypot(2 * bounds.dimensions / section.size, bounds.power_reading) / bounds.coverage
+        low, high = min(flux, supplied - margin), supplied + extra + margin
+    text = f"The peak flux lies between {low / 1000:.4g} and {high / 1000:.4g} kW/m^2."
+    return Event(time, "peak-flux", text, {"low_W_m2": low, "high_W_m2": high, "u_W_m2": doubt})

@@ -13,8 +13,8 @@ from ...config.rig import Rig
 Row = Mapping[str, Any]
 """A point's columns."""
 
-FINE_FROM = 0.7
-"""The share of the predicted peak flux from which a search takes its smallest steps."""
+FINE_FROM = 0.8
+"""The share of the predicted peak flux at which the steps of a search would have shrunk to nothing."""
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class Itinerary:
         flux = self.points[-1]["heat_flux_W_m2"] if self.points else 0.0
         if not flux > 0:
             flux = last / rig.section.area
-        stride = max(0.95 * rig.protocol.resolution * flux, min(0.6 * (FINE_FROM * predicted_peak - flux), flux))
+        stride = max(rig.protocol.resolution * flux, min(0.3 * (FINE_FROM * predicted_peak - flux), flux))
         if last >= most * (1 - 1e-9) or len(self.steps) >= MOST_STEPS:
             return False
         self.insert(len(self.steps), Level("power", min(last + stride * rig.section.area, most)))

@@ -60,7 +60,7 @@ def describe_plan(rig_file: RigFile) -> list[str]:
     if protocol.refine:
         lines.append(f"Add up to {protocol.refine} steps where the curve bends.")
     if protocol.search:
-        lines.append(f"Then climb to the boiling crisis, in steps that shrink to {protocol.resolution:.0%}.")
+        lines.append(f"Then climb to the boiling crisis, in steps that shrink to {protocol.resolution * 100:g} %.")
     when = f"after {span(steady.dwell)}" if steady.dwell else f"once within {steady.tolerance:g} K of steady"
     lines.append(f"Each point is the mean of {steady.scans} scans, {steady.interval:g} s apart, {when}.")
     more = ", and more for the search" if protocol.search else ""

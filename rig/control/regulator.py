@@ -5,6 +5,7 @@ import math
 from ...config.protocol import Level
 from ...config.rig import Rig
 from .bench import Bench
+from .itinerary import nominal_watts
 from .wiring import highest_voltage, regulated_by_hand
 
 METER_DELAY = 1.5
@@ -13,6 +14,8 @@ FIRST_SHARE = 0.5
 """How far the first move goes while the resistance is only nominal. It may be half of that without passing the step."""
 SHARE = 0.85
 """How much of the remaining way each later move goes, leaving room for the resistance to change with temperature."""
+LARGEST_RISE = 0.2
+"""In one move, as a share of the highest step. A sudden leap would warm a thin wall as fast as a crisis does."""
 CLOSE = 0.004
 DEAD_BAND = 2e-4
 LARGEST_JUMP = 1.25
@@ -29,7 +32,10 @@ class Regulator:
         self._tolerance = rig.steady.power_tolerance
         self._resolution = rig.uncertainty.power_range
         self._first_resistance: float | None = None
-        self._aim = 0.0
+        top = max((nominal_watts(rig, level) for level in rig.protocol.steps), default=math.inf)
+        self._largest_rise = math.inf if self._by_hand else LARGEST_RISE * top
+        self.aim = 0.0
+        """The power being asked for on the way to the setpoint."""
         self._changed = -math.inf
         self._in_doubt = False
         self.resistance = rig.heater.resistance or math.nan
@@ -76,7 +82,7 @@ class Regulator:
         if self._in_doubt:
             self._apply(time, self.volts)
         elif self.is_fresh(time):
-            may_move = self._learn(power) or self.open_loop or self.setpoint < self._aim
+            may_move = self._learn(power) or self.open_loop or self.setpoint < self.aim
             if may_move and not self._by_hand:
                 self._move(time)
 
@@ -100,14 +106,16 @@ class Regulator:
         return True
 
     def _move(self, time: float) -> None:
-        remaining = self.setpoint - self._aim
+        remaining = self.setpoint - self.aim
         if self.open_loop or abs(remaining) <= CLOSE * self.setpoint:
-            self._aim = self.setpoint
+            wanted = self.setpoint
         elif self._first_resistance is None:
-            self._aim = FIRST_SHARE * self.setpoint
+            wanted = FIRST_SHARE * self.setpoint
         else:
-            self._aim += SHARE * remaining
-        volts = self.level.value if self.level.kind == "voltage" else math.sqrt(self._aim * self.resistance)
+            wanted = self.aim + SHARE * remaining
+        self.aim = min(wanted, self.aim + self._largest_rise)
+        arrived = self.level.kind == "voltage" and self.aim == wanted
+        volts = self.level.value if arrived else math.sqrt(self.aim * self.resistance)
         volts = min(volts, self._most_volts)
         if abs(volts - self.volts) > DEAD_BAND * self.volts:
             self._apply(time, volts)

@@ -54,6 +54,7 @@ class Sequence:
         self._first_scan = start.scans
         self._direction: Direction = "up"
         self._ramp_from = 0.0
+        self._noisy_step = -1
         self._pressure = STANDARD_PRESSURE
         self._heating = self._auxiliary = False
         self._durations = [step_duration(rig)]
@@ -296,10 +297,11 @@ class Sequence:
 
     def _settle(self, reading: Reading) -> None:
         verdict = self.settling.latest
-        if verdict and verdict.reachable:
+        if verdict and verdict.reachable and self._noisy_step != self.itinerary.done:
+            self._noisy_step = self.itinerary.done
             self.log.warn(
-                f"The noise puts a tolerance of {self.rig.steady.tolerance:g} K out of reach. "
-                f"About {verdict.reachable:.1g} K can be reached."
+                f"Step {self._noisy_step + 1}: the noise puts a tolerance of {self.rig.steady.tolerance:g} K "
+                f"out of reach. About {verdict.reachable:.2g} K can be reached."
             )
         pool_held = self.rig.pool.temperature is None or not self.rig.pool.heaters or self._thermostat.on_target
         if self.settling.settle(self.log.time, self.regulator.is_on_target(reading.power) and pool_held) == "read":

@@ -160,14 +160,10 @@ class Trips:
             raise self._heater_fault(
                 "heater-open", "The heater is open, or shorted with the supply at its limit", power
             )
-        far = abs(power - regulator.setpoint) > FAR * regulator.setpoint + resolved and not self._manual_supply
+        far = abs(power - regulator.aim) > FAR * regulator.aim + resolved and not self._manual_supply
         if self._lasts("far", far, time, FAR_FOR, readings=6):
-            cause = f"The power is {power:.4g} W and has stayed far from the setpoint of {regulator.setpoint:.4g} W."
+            cause = f"The power is {power:.4g} W and has stayed far from the setpoint of {regulator.aim:.4g} W."
             raise Trip("power-far", cause, "Check the supply's limits, the wattmeter and the leads.", {"power": power})
-
-    def note_new_level(self) -> None:
-        """The power needs time to get to a new level."""
-        self._since.pop("far", None)
 
     def _heater_fault(self, name: str, cause: str, power: float) -> Trip:
         regulator = self._regulator

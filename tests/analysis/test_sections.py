@@ -92,7 +92,7 @@ def integrated_rod(conductivity, side, depths):
 
 STEEL = BLOCK.replace('"400 W/(m K)"', '[["0 degC", "14 W/(m K)"], ["400 degC", "20 W/(m K)"]]')
 FIN = 'model = "fin"\ninsulated_length = "10 mm"\n'
-AIR = 'air = { role = "ambient", value = "20 degC", unit = "degC" }'
+AIR = 'air = { role = "ambient", value = "20 degC" }'
 
 
 @pytest.mark.parametrize(

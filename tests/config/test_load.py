@@ -104,6 +104,11 @@ def test_ranges_are_spread_evenly_or_by_ratio():
     assert [level.value for level in rig.protocol.steps] == pytest.approx([10, 100, 1000, 1, 2, 3])
 
 
+def test_a_temperature_can_be_a_constant():
+    rig = parse_rig(rig_text({"channels.air": {"role": "ambient", "value": "20 degC"}})).rig
+    assert rig.channels["air"].constant == pytest.approx(293.15)
+
+
 def test_the_defaults_are_the_exact_methods_with_no_degassing_and_no_rest():
     rig = parse_rig(SMALL).rig
     assert (rig.section.correction, rig.fluid.saturation, rig.thermocouples.table) == ("exact", "reference", "its90")

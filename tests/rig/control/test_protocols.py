@@ -84,10 +84,7 @@ def test_the_search_brackets_the_peak_flux_and_cuts_the_power():
     run = trial(preset="block-water")
     bracket = run.events("peak-flux")[0].data
     assert run.points[-1].truth["heat_flux_W_m2"] <= run.plant.peak_flux
-    assert bracket["high_W_m2"] / bracket["low_W_m2"] <= 1.05
-    assert (
-        bracket["low_W_m2"] - 2 * bracket["u_W_m2"] < run.plant.peak_flux < bracket["high_W_m2"] + 2 * bracket["u_W_m2"]
-    )
+    assert bracket["low_W_m2"] < run.plant.peak_flux < bracket["high_W_m2"] <= 1.05 * bracket["low_W_m2"]
     assert run.plant.peak_flux == pytest.approx(1.1e6, rel=0.15)
     assert (run.outcome.exit_status, run.plant.watts) == (0, 0)
 

@@ -87,6 +87,12 @@ def test_a_crisis_has_the_heater_off_within_three_seconds(preset, at):
     assert max(run.outcome.trip.readings.values()) < 273.15 + 120
 
 
+@pytest.mark.parametrize("steps", [["22.3 V"], ["5 V", "22.3 V"], ["12 V", "22.3 V"]])
+def test_one_great_step_on_a_thin_wall_is_no_crisis(steps):
+    run = trial({"protocol": {"steps": steps}, "steady.dwell": "60 s"}, preset="reinaldo")
+    assert run.outcome.status == "complete"
+
+
 def test_the_slowest_scanner_is_glanced_at_too():
     slow = {"instruments.voltmeter.cycles": 10, "steady.interval": "10 s"}
     run = trial(AYUB | slow, preset="ayub-water", faults=["open-thermocouple:wall8@100", "crisis@204"])
