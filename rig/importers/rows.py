@@ -3,6 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from ...config.errors import InputError
 from .cells import is_value
 from .headers import Layout, check_same_header
 from .lines import close_quotes, has_long_line, split_cells, split_lines, tabbed
-from .sheet import Column, Mask, NoTableError, Rows, Sheet, Words, left_out
+from .sheet import THREADS, Column, Mask, NoTableError, Rows, Sheet, Words, left_out
 
 _NO_READING = ["", "NaN", "nan", "NAN", "#N/A", "N/A", "n/a", "NA"]
 # Before 3.1, pandas rounds the last digit of a number unless told not to.
@@ -124,14 +125,17 @@ class RowReader:
 
     def sheet(self, blocks: Sequence[Block]) -> Sheet:
         """The sheet of all these rows."""
-        columns: list[Column] = []
-        for at, heading in enumerate(self.layout.headings):
+
+        def joined(at: int) -> Column:
             words = None
             if any(at in block.words for block in blocks):
                 words = np.concatenate(
                     [b.words[at] if at in b.words else np.empty(len(b.lines), object) for b in blocks]
                 )
-            columns.append(Column(heading, np.concatenate([block.plain[at] for block in blocks]), words))
+            return Column(self.layout.headings[at], np.concatenate([block.plain[at] for block in blocks]), words)
+
+        with ThreadPoolExecutor(THREADS) as pool:
+            columns = list(pool.map(joined, range(self.width)))
         sheet = Sheet(self.source, tuple(columns), np.concatenate([block.lines for block in blocks]), self.decimal)
         for reason in (_TEXT, _TOO_MANY, _CUT):
             lines = [line for block in blocks for line in block.faults.get(reason, ())]

@@ -14,7 +14,8 @@ from .frames import to_json
 from .hdf5 import FORMAT, FORMAT_VERSION, POINT_COLUMNS, h5py
 
 BLOCK = 4096
-"""Rows held in memory, and in one chunk of a column."""
+"""Rows of a journal that are held in memory."""
+LARGEST_CHUNK = 8 * BLOCK
 
 _TRUTH_COLUMNS = dict.fromkeys(list(POINT_COLUMNS)[5:], float)
 _DERIVED_UNITS = ("W", "W/m^2", "degC", "degC", "degC", "K", "W", "K", "s", "s")
@@ -48,7 +49,7 @@ class _Column:
         name = _storable(self._name).replace("/", "_")
         while name in ("", ".") or name in self._group:
             name += "_"
-        chunk = min(max(len(block), 1), BLOCK)
+        chunk = min(max(len(block), 1), LARGEST_CHUNK)
         # Gzip at level 0 is here for its checksum. HDF5's own does not take strings, and passes a block of zeros.
         self._dataset = self._group.create_dataset(
             name, data=block, chunks=(chunk,), maxshape=(None,), compression="gzip", compression_opts=0
@@ -84,7 +85,7 @@ class Layout:
         for columns, table in ((self._raw, raw), (self._derived, derived)):
             for column, values in zip(columns, table.T, strict=True):
                 column.add(values)
-        self._check()
+                self._check()
 
     def add_events(self, events: Sequence[Event]) -> None:
         self._add_rows(self._events, [(e.time, e.kind, e.text, to_json(e.data)) for e in events])

@@ -132,9 +132,7 @@ def write_run_file(
     derived = np.broadcast_to(np.nan, shape) if derived is None else np.asarray(derived, float).reshape(shape)
     with writing(Path(run), replace=False) as (file, check):
         layout = Layout(file, header, check)
-        for low in range(0, max(len(times), 1), 4 * BLOCK):
-            rows = slice(low, low + 4 * BLOCK)
-            layout.add_scans(times[rows], raw[rows], derived[rows])
+        layout.add_scans(times, raw, derived)
         layout.add_events(events)
         layout.add_glances(glances)
         layout.add_order(_order_by_time(times, glances, events, points))
