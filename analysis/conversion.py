@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -68,6 +69,22 @@ class Converter:
         self._fixed_junction = math.nan if fixed is None else fixed
         self._junction_place = self._places.get(reference) if isinstance(reference, str) else None
 
+    @cached_property
+    def _plain_couples(self) -> dict[str, tuple[str, float, float, float]]:
+        """Thermocouples that need no other channel and no curve. A slow scanner's are converted one at a time."""
+        names = list(self._places)
+        return {
+            names[place]: (
+                letter,
+                float(self._scales[place]),
+                emf(self._fixed_junction, letter, self._table),
+                float(self._shifts[place] + self._offsets[place]),
+            )
+            for letter, places in self._couples.items()
+            for place in places
+            if self._junction_place is None and place not in self._curves
+        }
+
     def by_channel(self, raw: Floats | Sequence[float]) -> Floats:
         """SI values with a row for each channel, from one raw scan or from a row for each scan.
 
@@ -90,6 +107,9 @@ class Converter:
 
     def one(self, name: str, raw: float, scan: Sequence[float] | None) -> float:
         """One reading in SI. A measured junction is taken from `scan`."""
+        if plain := self._plain_couples.get(name):
+            letter, scale, junction_volts, shift = plain
+            return temperature(raw * scale + junction_volts, letter, self._table) + shift
         readings = [math.nan] * len(self._places) if scan is None else list(scan)
         readings[self._places[name]] = raw
         return float(self.by_channel(readings)[self._places[name]])
