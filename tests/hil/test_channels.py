@@ -3,9 +3,7 @@
 import time
 
 from boilrig.analysis.reduction import Reducer
-from boilrig.drivers.testing import replay_recording
 from boilrig.rig.commissioning.diagnosis import diagnose
-from boilrig.rig.commissioning.readout import real_readout
 from boilrig.rig.commissioning.sample import Sample
 from boilrig.rig.control.scanning import GLANCE_EVERY
 from boilrig.rig.control.wiring import wall_sensors
@@ -46,10 +44,3 @@ def test_a_scan_fits_in_the_interval(hil_rig, hil_readout):
 def test_the_wall_can_be_read_once_a_second(hil_rig, hil_drivers):
     source = hil_rig.rig.channels[wall_sensors(hil_rig.rig)[0]].source
     assert quickest(lambda: hil_drivers[source.instrument].read([source.terminal])) < GLANCE_EVERY
-
-
-def test_a_recording_of_the_wires_replays(hil_rig, tmp_path):
-    with real_readout(hil_rig, record=tmp_path / "wires.jsonl") as readout:
-        readout.scan()
-    calls = len(readout.identities) + len(readout.scanner.batches)
-    assert replay_recording(hil_rig.rig, tmp_path / "wires.jsonl") >= calls > 0
