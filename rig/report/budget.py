@@ -125,7 +125,7 @@ def budget_tables(series: Series) -> Iterator[Table]:
         for title, factor in (("Combined, standard", 1), (f"Expanded (k = {COVERAGE})", COVERAGE)):
             cells.append([title, *(_part(factor * _combined(parts)) for parts in budgets)])
         columns = [Column(title, "%" if column in _RELATIVE else "K") for column, title in _QUANTITIES.items()]
-        where = f"step {series.numbers('step')[row]:.0f}, {significant(series.numbers(FLUX)[row] / 1000)} kW/m²"
+        where = f"step {series.numbers('step')[row]:.0f}, {significant(series.numbers(FLUX).item(row) / 1000)} kW/m²"
         where = f"the {which} flux ({where})" if len(rows) > 1 else where
         yield Table(f"Standard uncertainties at {where}", [Column("Source", kind="word"), *columns], cells)
 

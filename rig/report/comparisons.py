@@ -111,8 +111,8 @@ def enhancement_table(gains: Sequence[Gain]) -> Table:
     for gain in gains:
         found = gain.found
         for row in spread(np.arange(len(found.ratio)), _MOST_FLUXES).tolist():
-            ratio = with_uncertainty(found.ratio[row], found.uncertainty[row])
-            rows.append([gain.label, significant(found.heat_flux[row] / 1000), ratio])
+            ratio = with_uncertainty(found.ratio.item(row), found.uncertainty.item(row))
+            rows.append([gain.label, significant(found.heat_flux.item(row) / 1000), ratio])
     columns = [Column("Run", kind="text"), Column("Heat flux", "kW/m²"), Column("Enhancement")]
     return Table("Enhancement at equal flux", columns, rows, " ".join(gain.basis for gain in gains))
 

@@ -55,9 +55,9 @@ class _Plane:
         return series.positive if self.log else series.known
 
     def place(self, flux: Any, superheat: Any) -> tuple[Floats, Floats]:
-        flux, superheat = np.atleast_1d(flux, superheat)
+        q, kelvin = np.array(flux, float, ndmin=1), np.array(superheat, float, ndmin=1)
         with np.errstate(all="ignore"):
-            values = {FLUX: flux, SUPERHEAT: superheat, HTC: flux / superheat}
+            values = {FLUX: q, SUPERHEAT: kelvin, HTC: q / kelvin}
         return values[self.x] / _SCALES[self.x], values[self.y] / _SCALES[self.y]
 
     def bars(self, series: Series) -> Floats:
@@ -127,7 +127,7 @@ def _draw_points(plane: _Plane, series: Series) -> None:
         (shown & unsettled, {"color": ink, **_UNSETTLED}),
     ):
         if count := int(rows.sum()):
-            size = style["markersize"] * (0.55 if count > _CROWD and style["marker"] != "." else 1)
+            size = float(style["markersize"]) * (0.55 if count > _CROWD and style["marker"] != "." else 1)
             axes.plot(
                 x[rows], y[rows], ls="none", zorder=4, rasterized=count > _MOST_SHAPES, **style | {"markersize": size}
             )

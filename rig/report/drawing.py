@@ -138,7 +138,7 @@ def finish(
     width, height = figure.get_size_inches() * INCH
     below = 0.0
     if entries:
-        room = ((width - left) / columns - 9) / INCH * figure.dpi
+        room = ((width - left) / columns - 11) / INCH * figure.dpi
         legend = figure.legend(
             [handle for handle, _ in entries],
             ["-"] * len(entries),  # matplotlib would drop a label that begins with an underscore

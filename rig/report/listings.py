@@ -60,7 +60,7 @@ def _points(series: Series, which: Mask, caption: str, folded: bool) -> Table:
     said: list[str] = []
     if any(isinstance(cell, tuple) and cell[1] for cells in columns.values() for cell in cells):
         said.append(f"± is the expanded uncertainty (k = {COVERAGE}).")
-    if leading := Counter(filter(None, series.words("dominant_source")[rows].tolist())).most_common():
+    if leading := Counter[str](word for word in series.words("dominant_source")[rows].tolist() if word).most_common():
         sources = (f"{source_name(source).lower()} ({counted(count, 'point')})" for source, count in leading)
         said.append(f"The largest source of uncertainty in the superheat: {'; '.join(sources)}.")
     reasons = zip(numbers("step"), series.words("excluded_because")[rows].tolist(), strict=True)

@@ -34,7 +34,7 @@ def predictions(runs: Sequence[Series]) -> tuple[list[Prediction], list[str]]:
     if not drawn:
         return [], []
     fluxes = np.concatenate([series.numbers(FLUX)[series.positive] for series in drawn])
-    heat_flux = np.geomspace(fluxes.min() / 3, fluxes.max() * 3, 200)
+    heat_flux = np.geomspace(float(fluxes.min()) / 3, float(fluxes.max()) * 3, 200)
     found: list[Prediction] = []
     places: list[int] = []
     notices: list[str] = []

@@ -104,8 +104,8 @@ def _analysis(series: Series) -> Iterator[str]:
             yield "It was sought among the points on ramps too, where the wall lags behind the heater."
     if series.findings("peak-flux"):
         yield (
-            "The peak flux is bracketed by the last steady point and the step in which the wall ran away, with "
-            "neither end above the electrical power over the area."
+            "The peak flux is bracketed by the last steady point and the step in which the wall ran away, and the "
+            "bracket allows for the uncertainty of the flux."
         )
     if any(branch.case for branch in series.nucleate):
         sources = dict.fromkeys(text.partition(",")[0] for text in get_fluid(series.rig.fluid).sources.values())

@@ -160,7 +160,7 @@ class Series:
             elif event.kind == "peak-flux" and place >= self.outdated:
                 found.append(event)
             elif event.kind == "peak-flux":
-                found += filter(None, [peak_bracket(event.time, rows[:taken], watts, self.rig.section.area)])
+                found += filter(None, [peak_bracket(event.time, self.rig, rows[:taken], watts)])
         return found
 
 

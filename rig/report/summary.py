@@ -49,7 +49,7 @@ def facts(series: Series) -> Iterator[tuple[str, str]]:
     yield "Fluid", ", ".join(conditions)
     if run.scan_count:
         yield "Section", _section(series)
-    statuses = Counter(series.words("status").tolist())
+    statuses = Counter[str](series.words("status").tolist())
     yield "Points", ", ".join(f"{count} {status}" for status, count in statuses.most_common()) or "none"
     if series.sound.any():
         row = int(np.where(series.sound, series.numbers(FLUX), 0).argmax())
@@ -63,17 +63,19 @@ def facts(series: Series) -> Iterator[tuple[str, str]]:
         found = series.findings(kind)
         for event in found[:_MOST_FINDINGS]:
             cycle = f", cycle {event.data['cycle']}" if several and "cycle" in event.data else ""
-            yield title + cycle, _finding(event)
+            yield title + cycle, _finding(event, series.rig_as_run.steady.tolerance)
         if found[_MOST_FINDINGS:]:
             yield title, f"found in {len(found) - _MOST_FINDINGS} more cycles"
 
 
-def _finding(event: Event) -> str:
+def _finding(event: Event, tolerance: float) -> str:
     data = event.data
     if event.kind == "peak-flux":
-        low, high = (measured(data[end] / 1000, data["u_W_m2"] / 1000, "kW/m²") for end in ("low_W_m2", "high_W_m2"))
-        return f"between {low} and {high}"
+        low, high = (significant(data[end] / 1000, 4) for end in ("low_W_m2", "high_W_m2"))
+        return f"between {low} and {high} kW/m²"
     flux, kelvin = f"{significant(data[FLUX] / 1000)} kW/m²", f"{fixed(data[SUPERHEAT], 2)} K"
+    if event.kind == "hysteresis" and abs(data[SUPERHEAT]) <= tolerance:
+        return f"none found: up and down agree within the tolerance of {tolerance:g} K"
     if event.kind == "hysteresis":
         return f"largest at {flux}: {kelvin} (superheat going up, less coming down)"
     overshoot = f"{fixed(data['overshoot_K'], 2)} K of" if data["overshoot_K"] else "no"

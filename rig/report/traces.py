@@ -119,7 +119,7 @@ def _approaches(series: Series, rows: Rows, tolerance: float) -> Any:
     furthest = max(_approach(axes, series, row, tolerance) for axes, row in zip(panels, rows.tolist(), strict=True))
     lowest = math.ceil(math.log10(1.5 * tolerance))
     reach = 1.6 * max(furthest, 10.0**lowest)
-    powers = 10.0 ** np.arange(lowest, math.floor(math.log10(reach)) + 1)
+    powers: Floats = np.array([10.0**power for power in range(lowest, math.floor(math.log10(reach)) + 1)])
     powers = powers[_stretch(powers, tolerance) > 0.23 * np.arcsinh(reach / tolerance)]  # clear of the zero
     powers = powers[:: math.ceil(len(powers) / 3) or 1]
     ticks = np.concatenate([-powers[::-1], [0], powers])
@@ -151,7 +151,7 @@ def _stretch(kelvin: Floats, tolerance: float) -> Floats:
 def _approach(axes: Any, series: Series, row: int, tolerance: float) -> float:
     """Draws one step, and returns how far its superheat strayed."""
     times, superheat = series.run.times, series.scans(SUPERHEAT)
-    start, final, flux, step = (series.numbers(column)[row] for column in ("start_s", SUPERHEAT, FLUX, "step"))
+    start, final, flux, step = (series.numbers(column).item(row) for column in ("start_s", SUPERHEAT, FLUX, "step"))
     first, last = (int(series.numbers(column)[row]) for column in ("first_scan", "last_scan"))
     furthest = 0.0
     for scans, bins, style in (
@@ -160,7 +160,7 @@ def _approach(axes: Any, series: Series, row: int, tolerance: float) -> float:
     ):
         when, kelvin = decimate(times[scans], superheat[scans], bins)
         axes.plot((when - start) / 60, _stretch(kelvin - final, tolerance), **style)
-        furthest = max(furthest, float(np.nanmax(abs(kelvin - final), initial=0.0)))
+        furthest = max(furthest, *(abs(value - final) for value in kelvin.tolist() if math.isfinite(value)), 0.0)
     axes.axhspan(*_stretch(np.array([-tolerance, tolerance]), tolerance), color=_BAND, linewidth=0, zorder=0)
     axes.set_xlim(0, end := 1.04 * (times[last] - start) / 60)
     axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])

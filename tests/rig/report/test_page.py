@@ -53,6 +53,11 @@ def test_points_onset_hysteresis_and_budget(boilrig, tmp_path):
     assert "8 ↓ 4.00 kW/m²" in page.figures["The approach to steady state"]
 
 
+def test_a_difference_within_the_tolerance_is_not_called_hysteresis(boilrig, tmp_path):
+    points = [point(20, 6.0), point(40, 7.5), point(20, 6.02, "down")]
+    assert "Hysteresis none found" in report(boilrig, write_run(tmp_path / "run.h5", points, scans=0)).text
+
+
 def test_points_that_cannot_be_drawn_are_counted_and_listed(boilrig, tmp_path):
     odd = [point(-5, -1.0), point(1, -0.2), point(9, math.nan), point(20, 6.0, status="unsettled")]
     odd += [point(25, 400.0, status="excluded", excluded_because="a bubble sat on it")]
@@ -100,11 +105,11 @@ def test_the_peak_flux_follows_the_points_when_a_run_is_reduced_again(boilrig, t
         Event(30, "peak-flux", "Found.", {"low_W_m2": 700e3, "high_W_m2": 730e3, "u_W_m2": 5e3}),
     ]
     page = report(boilrig, write_run(tmp_path / "first.h5", points, events=events))
-    assert "between 700 ± 10 kW/m² and 730 ± 10 kW/m²" in page.text
+    assert "between 700.0 and 730.0 kW/m²" in page.text
     assert "Boiling crisis" in page.figures[CURVE]
     events.append(Event(30, "note", "Reduced again.", {"reduced_again": True}))
     page = report(boilrig, write_run(tmp_path / "again.h5", points, events=events))
-    assert "between 800 ± 16 kW/m² and 840 ± 16 kW/m²" in page.text
+    assert "between 784.0 and 856.0 kW/m²" in page.text  # 800 and 840, each widened by twice 8
 
 
 def test_enhancement_over_a_reference_that_shares_the_rig_s_name(boilrig, tmp_path):
@@ -151,6 +156,22 @@ def test_the_imported_copper_rod(boilrig, tmp_path, data, examples):
     assert "Not shown: 2 points with a flux or superheat not above zero" in page.figures[CURVE]
     assert "Steadiness was not judged for 11 points" in page.text
     assert "the power is not steady" in page.text
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [point(10, 5.0, status="excluded"), point(20, 6.0, status="excluded")],
+        [point(0, -0.1), point(-3, -1.0)],
+        [point(10, 5.0, u_superheat_K=math.inf), point(10, 5.0, pressure_Pa=1e9), point(math.inf, 5.0)],
+        [point(1e-9, 1e-9, pressure_Pa=1.0), point(1e9, 1e5, pressure_Pa=1.0)],
+    ],
+    ids=["excluded", "negative", "infinite", "absurd"],
+)
+@pytest.mark.filterwarnings("error")
+def test_points_that_make_no_curve_are_listed_all_the_same(boilrig, tmp_path, points):
+    page = report(boilrig, write_run(tmp_path / "run.h5", points))
+    assert sum(row[1:2] == ["up"] for row in page.rows) == len(points)
 
 
 @pytest.mark.parametrize(("steps", "scans", "status"), [(4, 216_000, "steady"), (3000, 6, "ramp")])
