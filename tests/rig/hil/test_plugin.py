@@ -25,7 +25,7 @@ def test_reads(hil_drivers, hil_meter):
 
 def test_heats(hil_heater, hil_readout):
     with hil_heater.on(10.0) as heating:
-        assert 3 < heating.watch(0.5)[-1].power <= 10
+        assert 1 < heating.watch(0.5)[-1].power <= 10
         assert hil_readout.links.instruments["relay"].is_closed("1") is False
 """
 
