@@ -33,7 +33,7 @@ power = { role = "power", source = "sdm:power" }
 barometer = { role = "pressure", source = "gauge:pressure", unit = "kPa" }
 """
 TEXT = rig_text(INSTRUMENTS, CHANNELS)
-CALIBRATION = "# no channel needs correcting\n"
+CALIBRATION = "# no channel needs correcting\n[channels]\n"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs ptys and POSIX signals")
 
 
