@@ -17,6 +17,10 @@ from .validation import validate
 LARGEST_FILE = 1_000_000
 DEEPEST_NESTING = 16
 _QUOTED_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"?|\'[^\'\n]*\'?|#.*')
+_TEXT_OR_ODD_SPACE = re.compile(
+    rf'(?P<text>"""(?:[^\\]|\\[\s\S]|\\\Z)*?(?:"{{3,5}}|\Z)|\'\'\'[\s\S]*?(?:\'{{3,5}}|\Z)|{_QUOTED_OR_COMMENT.pattern})'
+    r"|[^\S \t\r\n]|[\u00ad\u200b-\u200f\u2060\ufeff]"
+)
 
 
 def load_rig(name: str | Path, checks: Iterable[Check] = ()) -> RigFile:
@@ -25,7 +29,9 @@ def load_rig(name: str | Path, checks: Iterable[Check] = ()) -> RigFile:
     if not path.is_file() and str(name) in preset_names():
         return parse_rig(preset_text(str(name)), str(name), checks=checks)
     if not path.exists() and not path.suffix and path.name == str(name):
-        raise InputError(f"{name}: there is no such rig file or preset. {suggest(str(name), preset_names())}")
+        # Windows hides the ending of a file's name.
+        known = [f"{name}.toml"] if Path(f"{name}.toml").is_file() else preset_names()
+        raise InputError(f"{name}: there is no such rig file or preset. {suggest(str(name), known)}")
     files: dict[str, str] = {}
 
     def read_named_files(rig: Rig) -> Iterable[Problem]:
@@ -46,7 +52,7 @@ def parse_rig(
 
 
 def read_small_file(path: Path) -> str:
-    """The text of a rig file, or of a file that one names."""
+    """The text of a rig file, or of a file that one names. Outside its strings and comments, spaces are plain."""
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
@@ -54,7 +60,7 @@ def read_small_file(path: Path) -> str:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
     if len(data) > LARGEST_FILE:
         raise InputError(f"{path}: is larger than {LARGEST_FILE // 1_000_000} MB, so it is no rig file.")
-    return decode_text(data)
+    return _TEXT_OR_ODD_SPACE.sub(_plain_space, decode_text(data))
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
@@ -73,15 +79,22 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         raise InputError(f"{source}: this is not valid TOML: {error}.{_advice(text, str(error))}") from None
 
 
+def _plain_space(found: re.Match[str]) -> str:
+    """Lines pasted from a web page or a word processor bring spaces that look plain, or cannot be seen at all."""
+    return found[0] if found["text"] else " " if found[0].isspace() else ""
+
+
 def _advice(text: str, complaint: str) -> str:
     found = re.search(r"at line (\d+)", complaint)
     line = (text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]).strip()[:120]
     if re.search("[“”„‘’]", line):  # noqa: RUF001 - these are the characters in question
         cure = ' Use straight quotes (") in place of curly ones.'
+    elif line.startswith("```"):
+        cure = " Delete the lines of backquotes, which only frame an example."
     elif "\\" in line:
         cure = " Put a path with backslashes in 'single quotes'."
     elif re.search(r"=\s*[\d.,]+\s*[^\d\s.,}#]", line):
         cure = ' Put a quantity in quotes, as in "25.4 mm".'
     else:
         cure = ""
-    return f" The line reads: {line!r}.{cure}" if line.isprintable() else ""
+    return f" The line reads: {line!r}.{cure}" if " ".join(line.split()).isprintable() else ""

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
+from ..config.calibration import calibration_of
 from ..config.checks import Check, can_be_read, can_heat
 from ..config.load import load_rig
 from ..config.rig import RigFile
@@ -12,7 +13,9 @@ Purpose = Literal["reduce", "read", "heat"]
 
 def load(name: str | Path, purpose: Purpose) -> RigFile:
     """A rig file or preset, fit to reduce logs, to read its instruments as well, or to heat."""
-    return load_rig(name, checks_for(purpose))
+    rig_file = load_rig(name, checks_for(purpose))
+    calibration_of(rig_file)  # a faulty one is refused now, and not once a run has begun
+    return rig_file
 
 
 def checks_for(purpose: Purpose) -> list[Check]:

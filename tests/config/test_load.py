@@ -89,8 +89,10 @@ def test_a_file_saved_by_notepad_is_the_same_rig(tmp_path, encoding):
         ("a = " + "[" * 100_000, "nested more than 16"),
         ("a." * 100_000 + "a = 1", "nested more than 16"),
         ("#" * 1_100_000, "larger than 1 MB"),
+        ("[fluid]\nlevel\t= 10 cm\n", "Put a quantity in quotes"),
+        ("```toml\n[fluid]\n```", "backquotes"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_what_is_not_toml_is_refused_with_the_cure(tmp_path, text, cause):
     (tmp_path / "rig.toml").write_text(text, encoding="utf-8")
@@ -149,3 +151,24 @@ def test_any_value_in_any_place_loads_or_is_refused_by_name(tmp_path_factory, pl
         found = [problem.place and problem.message for problem in refusal.problems]
     assert found
     assert all(found)
+
+
+@pytest.mark.parametrize("space", ["\u00a0", "\u202f", "\u3000", " \u200b", "\ufeff "])
+def test_pasted_spaces_are_spaces_except_in_text(tmp_path, space):
+    pasted = "\n".join(line.replace(" = ", f"{space}={space}") for line in SMALL.splitlines() if line[:4] != "name")
+    pasted = pasted.replace("[fluid]", f'[fluid]{space}# it\'s "wet\nname ={space}"water"')
+    (tmp_path / "rig.toml").write_text(f'name ={space}"""a "\n{space}b"""{space}\n{pasted}', encoding="utf-8")
+    assert load_rig(tmp_path / "rig.toml").rig == parse_rig(SMALL).rig.model_copy(update={"name": f'a "\n{space}b'})
+
+
+def test_a_faulty_calibration_is_refused_with_its_rig(tmp_path):
+    (tmp_path / "cal.toml").write_text("[channels]\ntop = { offset = 0.1 }", encoding="utf-8")
+    with pytest.raises(InputError, match=r"cal\.toml: channels\.top: 0\.1 has no unit"):
+        load(write_rig(tmp_path, {"thermocouples.calibration": "cal.toml"}), "heat")
+
+
+def test_a_rig_file_named_without_its_ending_is_offered(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "our-bench.toml").write_text(SMALL, encoding="utf-8")
+    with pytest.raises(InputError, match=r"our-bench\.toml"):
+        load_rig("our-bench")
