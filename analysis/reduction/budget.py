@@ -11,7 +11,7 @@ from ...config.rig import Rig
 from ...config.section import Tube
 from ..arithmetic import Value
 from ..arrays import Floats
-from ..conversion import thermocouple_type
+from ..conversion import Converter, thermocouple_type
 from ..steady.forecast import CONFIDENCE
 from ..thermocouples import seebeck
 from ..uncertainty import UncertainErrors, scatter_of_mean
@@ -33,8 +33,7 @@ def exact_methods(rig: Rig) -> Rig | None:
         changes["fluid"] = rig.fluid.model_copy(update={"saturation": "reference"})
     if isinstance(rig.section, Tube) and rig.section.correction == "ayub":
         changes["section"] = rig.section.model_copy(update={"correction": "exact"})
-    # A calibration has already taken out the error of the table that it was made with.
-    if rig.thermocouples.table == "ayub" and rig.thermocouples.calibration is None:
+    if rig.thermocouples.table == "ayub":
         changes["thermocouples"] = rig.thermocouples.model_copy(update={"table": "its90"})
     return rig.model_copy(update=changes) if changes else None
 
@@ -57,6 +56,8 @@ class Budget:
         self._types = {name: thermocouple_type(rig, channel) for name, channel in self._channels}
         exact = exact_methods(rig)
         self._exact = exact and (Inputs(exact, corrections), Model(exact, corrections))
+        self._converter = Converter(rig, corrections)
+        self._calibrated = [place for place, name in enumerate(rig.measured) if name in corrections]
 
     def biases(
         self, raw: Floats, left_out: tuple[str, ...], power: float, found: Mapping[str, float]
@@ -65,7 +66,10 @@ class Budget:
         if not self._exact:
             return {}
         inputs, model = self._exact
-        means = Averaged.of(inputs.of_scans(inputs.converter.by_channel(raw), left_out)).means
+        converted = inputs.converter.by_channel(raw)
+        if self._calibrated:  # their calibration has already taken out the error of the table that it was made with
+            converted[self._calibrated] = self._converter.by_channel(raw)[self._calibrated]
+        means = Averaged.of(inputs.of_scans(converted, left_out)).means
         exact = model.quantities(means, model.state(means, power))
         return {column: found[column] - exact[column] for column in found}
 

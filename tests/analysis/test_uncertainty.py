@@ -144,3 +144,13 @@ def test_a_short_correlated_series_is_missed_less_than_with_the_plain_standard_e
     noise = lagged_noise(count, lag)
     errors, plain = np.abs(noise.mean(axis=1)), noise.std(axis=1, ddof=1) / math.sqrt(count)
     assert np.mean(errors > 1.96 * scatter_of_mean(noise)) < np.mean(errors > 1.96 * plain) * 2 / 3
+
+
+def test_only_calibrated_channels_lose_the_error_of_ayubs_table():
+    channels = 'top = { role = "wall", unit = "mV", radius = "9 mm" }\npool = { role = "pool", unit = "mV" }\n' + WATTS
+    more = '[thermocouples]\ntype = "T"\ntable = "ayub"\nreference = "0 degC"\ncalibration = "c.toml"'
+    rig_file = rig_of(TUBE, channels, more, files={"c.toml": '[channels]\ntop = { offset = "0.1 K" }'})
+    point = point_of(rig_file, [4.545, 4.279, 100])
+    assert "method" not in point.budget["wall_C"]
+    # By the table of ITS-90, 4.279 mV is 100.010 °C.
+    assert point.budget["pool_C"]["method"] == pytest.approx(abs(point.values["pool_C"] - 100.010), abs=0.002)
