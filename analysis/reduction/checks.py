@@ -14,8 +14,8 @@ _FIN_KEYS = ("insulated_length", "ambient", "side_coefficient")
 
 
 def check_reduction(rig: Rig) -> Iterator[Problem]:
-    """A rig without channels passes: it can still describe a table of points."""
-    if not rig.channels:
+    """A rig that measures nothing passes: it can still describe a table of points."""
+    if not rig.measured:
         return
     yield from _channels(rig)
     for table, check in (("section", _section), ("fluid", _saturation)):

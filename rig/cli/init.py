@@ -1,19 +1,25 @@
 """`boilrig init`."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+_MOST_SHOWN = 3
+
 
 def command(
-    preset: Annotated[str | None, typer.Argument(metavar="PRESET", help="Leave it out to list them.")] = None,
-    out: Annotated[
-        str | None, typer.Argument(metavar="[OUT.toml]", help="By default PRESET.toml; - prints it.")
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="PRESET [OUT.toml]",
+            help="Leave PRESET out to list them. OUT is PRESET.toml by default; - prints it.",
+        ),
     ] = None,
     logs: Annotated[
         list[Path] | None,
-        typer.Option("--from", metavar="FILE", help="Draft from the columns of a log, in place of a preset."),
+        typer.Option("--from", metavar="FILE...", help="Draft from the columns of logs, in place of a preset."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace OUT.toml if it exists.")] = False,
 ) -> None:
@@ -22,21 +28,23 @@ def command(
     from ...config.presets import preset_names, preset_text
     from ..store.export import new_file
 
+    words = list(words or ())
     if logs:
         from ..importers.draft import draft_rig
 
-        if (
-            out is not None
-            or preset in preset_names()
-            or (preset and preset != "-" and Path(preset).suffix.lower() != ".toml")
-        ):
-            raise InputError("Write: boilrig init --from FILE [OUT.toml], with --from before each log and no preset.")
+        named = bool(words) and (words[-1] == "-" or Path(words[-1]).suffix.lower() == ".toml")
+        out = words.pop() if named else f"{logs[0].stem.replace('*', '').replace('?', '') or 'rig'}.toml"
+        if any(word in preset_names() or not (Path(word).suffix or Path(word).is_file()) for word in words):
+            raise InputError("Write: boilrig init --from FILE... [OUT.toml], with no preset, and OUT ending in .toml.")
+        logs = [*logs, *map(Path, words)]
         text = draft_rig(logs)
-        out = preset or f"{logs[0].stem.replace('*', '').replace('?', '') or 'rig'}.toml"
-        then = f"Replace every ? in it, then: boilrig import {logs[0]} --rig {out} --out run.h5"
-    elif preset:
-        text, out = preset_text(preset), out or f"{preset}.toml"
-        then = f"Try it with: boilrig run {out} --sim"
+        files = " ".join(_typed(str(log)) for log in logs) if len(logs) <= _MOST_SHOWN else "FILE..."
+        then = f"Replace every ? in it, then: boilrig import {files} --rig {_typed(out)} --out run.h5"
+    elif len(words) > 2:
+        raise InputError("Write: boilrig init PRESET [OUT.toml], with a name that has spaces in quotes.")
+    elif words:
+        text, out = preset_text(words[0]), words[1] if words[1:] else f"{words[0]}.toml"
+        then = f"Try it with: boilrig run {_typed(out)} --sim"
     else:
         raise InputError(f"Name a preset ({', '.join(preset_names())}), or a log with --from FILE.")
     if out == "-":
@@ -45,3 +53,8 @@ def command(
     with new_file(Path(out), force=force) as file:
         file.write(text.encode("utf-8"))
     typer.echo(f"Wrote {out}. {then}")
+
+
+def _typed(name: str) -> str:
+    """A file's name as a word for a shell. Double quotes serve on every system."""
+    return f'"{name}"' if re.search(r"[\s()&;'<>|]", name) else name

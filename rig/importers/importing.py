@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.arrays import Floats
+from ...analysis.fluids import get_fluid
 from ...analysis.reduction import Reducer
 from ...analysis.take import Take
 from ...config.errors import InputError
@@ -60,6 +61,8 @@ class _Contents:
 def import_logs(files: Sequence[Path], rig_file: RigFile, out: Path, *, as_live: bool = False) -> Imported:
     """Reduces logs, or a table of points, into the new run file `out`."""
     rig, paths = rig_file.rig, expand(files)
+    if out.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls"):
+        raise InputError(f"{out}: --out is a run file. End its name in .h5; boilrig export then makes a table of it.")
     check_new(out)
     expected = [channel.column or name for name, channel in rig.measured.items()]
     by_file = {path: read_sheets(path, rig.importing, [*expected, *rig.importing.time]) for path in paths}
@@ -201,10 +204,15 @@ def _tabulate(sheets: Sequence[Sheet], rig_file: RigFile, as_live: bool) -> _Con
     rows: Any = table.to_dict("records")
     for row in rows:
         values: dict[str, Any] = blank | row | {"first_scan": -1, "last_scan": -1}
+        if "saturation_C" not in row and "wall_C" in row:
+            values["saturation_C"] = row["wall_C"] - row["superheat_K"]
+        elif "saturation_C" not in row and "pressure_Pa" in row:
+            kelvin = get_fluid(rig.fluid).saturation_temperature(row["pressure_Pa"])
+            values["saturation_C"] = float(kelvin) - ZERO_CELSIUS
+        if values["saturation_C"] != blank["saturation_C"]:  # the rig's uncertainty is that of its own barometer
+            values["u_saturation_C"] = row.get("u_saturation_C", math.nan)
         if "wall_C" not in row:
             values["wall_C"] = values["saturation_C"] + values["superheat_K"]
-        elif "saturation_C" not in row:
-            values["saturation_C"] = values["wall_C"] - values["superheat_K"]
         if (reason := rig.exclude.points.get(values["step"])) is not None:
             values |= {"status": "excluded", "excluded_because": reason}
         points.append(Point(0.0, values))

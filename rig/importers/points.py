@@ -37,6 +37,7 @@ class _Quantity:
 
 
 _FLUX, _SUPERHEAT, _HTC = "heat_flux_W_m2", "superheat_K", "htc_W_m2K"
+_WALL, _SATURATION = "wall_C", "saturation_C"
 _QUANTITIES = {
     _FLUX: _Quantity(units.HEAT_FLUX, r"(?:wall|surface)?(?:heat)?flux(?:density)?q?|q(?:dot)?[ws]?|wärmestromdichte"),
     _SUPERHEAT: _Quantity(
@@ -46,9 +47,9 @@ _QUANTITIES = {
         "K",
     ),
     _HTC: _Quantity(_COEFFICIENT, r"h|htc|α|alpha|heattransfercoefficienth?"),
-    "wall_C": _Quantity(units.TEMPERATURE, r"(?:wall|surface)(?:temp(?:erature)?)?|tw|twall"),
+    _WALL: _Quantity(units.TEMPERATURE, r"(?:wall|surface)(?:temp(?:erature)?)?|tw|twall|tsurf(?:ace)?"),
     "pool_C": _Quantity(units.TEMPERATURE, r"(?:pool|bulk|liquid)(?:temp(?:erature)?)?|tpool|tbulk"),
-    "saturation_C": _Quantity(units.TEMPERATURE, r"saturation(?:temp(?:erature)?)?|tsat"),
+    _SATURATION: _Quantity(units.TEMPERATURE, r"saturation(?:temp(?:erature)?)?|tsat"),
     "power_W": _Quantity(units.POWER, r"power"),
     "pressure_Pa": _Quantity(units.PRESSURE, r"p|pressure|psat"),
 }
@@ -99,8 +100,9 @@ def _find(sheet: Sheet, name: str, settings: Importing) -> Column | None:
 
 
 def holds_points(sheet: Sheet, settings: Importing) -> bool:
-    """Whether a sheet has heat flux beside superheat, or beside the heat transfer coefficient."""
-    return bool((_find(sheet, _SUPERHEAT, settings) or _find(sheet, _HTC, settings)) and _find(sheet, _FLUX, settings))
+    """Whether a sheet has heat flux beside superheat, the two temperatures of that, or the coefficient."""
+    ways = ((_SUPERHEAT,), (_HTC,), (_WALL, _SATURATION))
+    return any(all(_find(sheet, name, settings) for name in (*way, _FLUX)) for way in ways)
 
 
 def is_exported_points(sheet: Sheet) -> bool:
@@ -159,9 +161,15 @@ def _table(sheet: Sheet, settings: Importing, scans: int, notices: list[Notice])
             columns[name] = values
         if (spread := find_column(sheet, f"u_{name}")) and not exported:
             columns[f"u_{name}"] = numbers(sheet, spread)[0]
+    if _SUPERHEAT not in columns and _WALL in columns and _SATURATION in columns:
+        columns[_SUPERHEAT] = columns[_WALL] - columns[_SATURATION]
     if _SUPERHEAT not in columns and _HTC not in columns:
-        cure = 'Write one in its header, as in "h (kW/m^2 K)".'
-        raise InputError(f"{sheet.source}: the heat transfer coefficient has no unit. {cure}")
+        what, example = (
+            ("the heat transfer coefficient", "h (kW/m^2 K)")
+            if _find(sheet, _HTC, settings)
+            else ("the wall or the saturation temperature", "Tsat (°C)")
+        )
+        raise InputError(f'{sheet.source}: {what} has no unit. Write one in its header, as in "{example}".')
     points = pd.DataFrame(columns)
     if _SUPERHEAT not in points:
         points[_SUPERHEAT] = points[_FLUX] / points[_HTC].where(points[_HTC] != 0)

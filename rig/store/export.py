@@ -38,6 +38,7 @@ _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 def export_run(run: Run, out: Path, *, scans: bool = False, force: bool = False) -> None:
     """Writes a .csv or .xlsx file. A workbook also holds the uncertainty budget, the events and the rig file."""
+    _check_scans(run, scans)
     kind = out.suffix.lower()
     if kind not in (".csv", ".xlsx"):
         raise InputError(f"{out}: is neither .csv nor .xlsx. Give it one of those endings, or give - to print CSV.")
@@ -57,11 +58,17 @@ def export_run(run: Run, out: Path, *, scans: bool = False, force: bool = False)
 
 def print_csv(run: Run, *, scans: bool = False) -> None:
     """Writes CSV, and nothing else, to standard output, in UTF-8 whatever the locale."""
+    _check_scans(run, scans)
     stream: Any = sys.stdout
     if hasattr(stream, "reconfigure"):
         stream.reconfigure(encoding="utf-8", errors="replace")
     _write_csv(run, stream, scans)
     stream.flush()
+
+
+def _check_scans(run: Run, asked: bool) -> None:
+    if asked and not run.scan_count:
+        raise InputError(f"{run.path}: holds no scans. Leave out --scans to export its points.")
 
 
 @contextmanager

@@ -250,3 +250,53 @@ def test_init_from_a_log_keeps_odd_names_as_text(boilrig, imported, tmp_path, mo
         draft = draft.replace("? mm", f"{length} mm", 1)
     point = imported([log], draft).points.iloc[0]
     assert (point.superheat_K, point.power_W) == pytest.approx((1, 10))
+
+
+POINTS_RIG = """[fluid]
+name = "water"
+[section]
+kind = "block"
+diameter = "10 mm"
+conductivity = "400 W/(m K)"
+[channels]
+barometer = { role = "pressure", value = "101.325 kPa" }
+"""
+
+
+@pytest.mark.parametrize(
+    ("table", "saturation", "pressure"),
+    [
+        ("dT (K),q (kW/m2)\n5,20\n8,80\n", 99.974, 101_325),
+        ("dT (K),q (kW/m2),p (kPa)\n5,20,50\n8,80,50\n", 81.317, 50_000),  # from the steam tables
+        ("Tw (°F),Tsat (°C),q (kW/m2)\n221,100,20\n226.4,100,80\n", 100, 101_325),
+    ],
+)
+def test_a_table_of_points_takes_from_the_rig_only_what_it_lacks(imported, table, saturation, pressure):
+    points = imported(table, POINTS_RIG).points
+    assert list(points["superheat_K"]) == pytest.approx([5, 8])
+    assert list(points["wall_C"]) == pytest.approx([saturation + 5, saturation + 8], abs=2e-3)
+    assert list(points["pressure_Pa"]) == pytest.approx([pressure] * 2)
+    assert points["u_saturation_C"].notna().all() == (saturation == 99.974)
+
+
+def test_a_table_of_points_has_no_scans_to_export(boilrig, imported):
+    result = boilrig("export", imported("dT (K),q (kW/m2)\n5,20\n", POINTS_RIG).path, "-", "--scans")
+    assert (result.status, result.out) == (2, "")
+    assert "holds no scans" in result.err
+
+
+def test_a_run_file_is_not_written_under_the_name_of_a_table(boilrig, tmp_path):
+    log, rig = write(tmp_path, "log.csv", "dT (K),q (kW/m2)\n5,20\n"), write(tmp_path, "rig.toml", POINTS_RIG)
+    assert "boilrig export" in boilrig("import", log, "--rig", rig, "--out", tmp_path / "points.CSV").err
+    assert not (tmp_path / "points.CSV").exists()
+
+
+def test_init_takes_the_logs_that_a_wildcard_gives_and_quotes_its_advice(boilrig, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    logs = [write(tmp_path, f"step {n}.csv", f"time,T{n} (C),pool (C)\n0,105,99\n1,105,99\n").name for n in (1, 2, 3)]
+    out = boilrig("init", "--from", *logs, "my rig.toml").out
+    assert 'boilrig import "step 1.csv" "step 2.csv" "step 3.csv" --rig "my rig.toml"' in out
+    assert all(f"T{n} = " in (tmp_path / "my rig.toml").read_text("utf-8") for n in (1, 2, 3))
+    assert 'boilrig run "a b.toml" --sim' in boilrig("init", "ayub-water", "a b.toml").out
+    for words in (("--from", logs[0], "ayub-water"), ("ayub-water", "a", "b.toml"), ("--from", logs[0], "x", "-")):
+        assert boilrig("init", *words).status == 2
