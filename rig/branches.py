@@ -11,6 +11,7 @@ from ..analysis.correlations.settings import with_settings
 from ..analysis.fitting import Branch, nucleate_branches
 from ..config.errors import InputError
 from ..config.rig import Rig
+from .prediction import constant_pressure
 from .store.run import Run, open_run
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -74,7 +75,7 @@ def _branches(points: Any, name: str, choice: Choice, budgets: Sequence[Any]) ->
             raise InputError(f"its points are at {measured / 1000:.5g} kPa, not that of --pressure. Leave that out.")
         if not (choice.rig or choice.fluid):
             return None
-        if pressure is None:
+        if (pressure := pressure or (constant_pressure(choice.rig) if choice.rig else None)) is None:
             if budgets and not choice.fluid:
                 return None
             raise InputError('it gives no pressure. Add one, such as --pressure "101.3 kPa".')

@@ -11,6 +11,7 @@ import numpy as np
 from ..analysis.correlations import CORRELATIONS
 from ..analysis.fitting import Branch, Enhancement, Estimate, Fit, Measures, Ranked
 from .columns import aligned
+from .importers.sheet import counted
 from .terminal import figure
 
 
@@ -52,7 +53,8 @@ def _branch(branch: Branch) -> Iterator[str]:
     low, high = branch.flux.values[[0, -1]] / 1000
     way = f" on the way {branch.direction}" if branch.direction else ""
     fluid = f", {branch.case.fluid} at {branch.case.state.pressure / 1000:.5g} kPa" if branch.case else ""
-    yield f"{branch.name}: {len(branch)} point{'s' * (len(branch) != 1)}{way}, {low:.4g} to {high:.4g} kW/m^2{fluid}."
+    span = f"{low:.4g} to {high:.4g}" if high > low else f"{low:.4g}"
+    yield f"{branch.name}: {counted(len(branch), 'point')}{way}, {span} kW/m^2{fluid}."
     if branch.notes:
         yield f"  Left out: {'; '.join(branch.notes)}."
     yield from (f"  {warning}" for warning in branch.warnings)

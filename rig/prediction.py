@@ -2,22 +2,33 @@
 
 import importlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
 from ..analysis.arrays import Floats
+from ..analysis.conversion import constants
 from ..analysis.correlations import CORRELATIONS, Case, Model, Prediction, applicable, prepare
 from ..analysis.correlations.curves import check_plot, curves_of
 from ..analysis.correlations.transitions import zuber
 from ..analysis.fluids import PROPERTIES, Saturated, check_fluid
+from ..analysis.saturation import Saturation
 from ..config.errors import InputError
 from ..config.load import load_rig
 from ..config.rig import Rig
-from ..config.units import ZERO_CELSIUS, Dimension, parse_quantity
+from ..config.units import (
+    HEAT_FLUX,
+    TEMPERATURE_DIFFERENCE,
+    ZERO_CELSIUS,
+    Dimension,
+    measures,
+    parse_quantity,
+    split_quantity,
+)
 from .columns import aligned
 from .store.disk import draft_path, put_in_place
 from .terminal import figure
@@ -44,9 +55,48 @@ def option_value(option: str, text: str, dimension: Dimension) -> float:
         raise InputError(f"{option}: {error}") from None
 
 
+def given_values(
+    heat_flux: Sequence[str], superheat: Sequence[str], more: Sequence[str]
+) -> tuple[Floats | None, Floats | None]:
+    """The fluxes and the superheats, each with those of the quantities `more` that followed its option."""
+    options = {"--heat-flux": (HEAT_FLUX, heat_flux), "--superheat": (TEMPERATURE_DIFFERENCE, superheat)}
+    values = {
+        option: [option_value(option, text, dimension) for text in texts]
+        for option, (dimension, texts) in options.items()
+        if texts
+    }
+    if more and len(values) == 2 and len(heat_flux) + len(superheat) > 2:  # the order of the pairs is lost
+        raise InputError("For pairs, give --heat-flux and --superheat once each, or once for every value.")
+    for text in more:
+        if not values:
+            raise InputError(f"{text[:80]!r} belongs to no option. Put each quantity in quotes, after its own option.")
+        option = next(iter(values))
+        if "--superheat" in values and not measures(split_quantity(text, options[option][0])[1], HEAT_FLUX):
+            option = "--superheat"
+        values[option].append(option_value(option, text, options[option][0]))
+    if len({len(found) for found in values.values()}) > 1:
+        raise InputError("With both --heat-flux and --superheat, give them in pairs: as many of one as of the other.")
+    fluxes, superheats = (np.array(values[option]) if option in values else None for option in options)
+    return fluxes, superheats
+
+
 def load_for_correlations(name: str) -> Rig:
     """A rig file or preset, of which only the fluid, the section and the correlations need be complete."""
     return load_rig(name, (check_fluid, check_plot)).rig
+
+
+def constant_pressure(rig: Rig) -> float | None:
+    """The pressure at the boiling surface of a rig whose barometer is a constant."""
+    barometers = [name for name, channel in rig.with_role("pressure").items() if channel.exclude is None]
+    given = constants(rig)
+    if not barometers or not given.keys() >= set(barometers):
+        return None
+    return float(Saturation(rig.fluid).pressure(fmean(given[name] for name in barometers), rig.fluid.level))
+
+
+def listed(words: Iterable[str]) -> list[str]:
+    """Names, of which one word may hold several between commas."""
+    return [name.strip() for word in words for name in word.split(",") if name.strip()]
 
 
 def choose(names: Sequence[str], case: Case) -> tuple[list[Model], list[str]]:

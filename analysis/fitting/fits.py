@@ -73,8 +73,8 @@ def _fit(form: Form, branches: Sequence[Branch], asked: Sequence[str] | None, co
         held = ", ".join(clash)
         raise InputError(f"{form.name}: the runs have different values of {held}. Fit them one by one, or --set it.")
     if len(data.flux) <= len(free):
-        counts = f"{len(free)} constants need at least {len(free) + 1} nucleate points, and there are {len(data.flux)}"
-        raise InputError(f"{form.name}: {counts}. Add points, or fit fewer constants.")
+        counts = f"fitting {', '.join(each.name for each in free)} needs at least {len(free) + 1} nucleate points"
+        raise InputError(f"{form.name}: {counts}, not {len(data.flux)}. Add points, or fit fewer constants.")
     if form.first:
         simpler, convert = form.first
         first = _fit(simpler, branches, [constant.name for constant in _wanted(simpler, None)], confidence)

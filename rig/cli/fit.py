@@ -1,5 +1,7 @@
 """`boilrig fit`."""
 
+import os
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -20,7 +22,7 @@ def command(
     model: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME",
+            metavar="NAME...",
             help="power, rohsenow, h-star, tarrad, cornwell, myers-katz, palen-yang, ayub-gewa-t, gorenflo, hameed or "
             "hameed-rohsenow; the last two also with -linear, -binomial or -nonlinear. Default: power and rohsenow.",
         ),
@@ -39,23 +41,33 @@ def command(
     measures: Annotated[bool, typer.Option("--measures", help="Add the measures of Tarrad, Hameed and Kang.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
 ) -> None:
-    """Fits constants to the nucleate points of runs, and ranks the correlations against them."""
+    """Fit constants to the nucleate points of runs, and rank the correlations against them."""
     from ...analysis import fitting
     from ...analysis.fitting.forms import find_form
     from ...config import units
     from ...config.errors import InputError
     from .. import fit_output
     from ..branches import Choice, read_branches
-    from ..prediction import load_for_correlations, option_value
+    from ..importers.importing import expand
+    from ..prediction import listed, load_for_correlations, option_value
     from ..terminal import say
 
-    names = list(dict.fromkeys(find_form(name).name for name in model or ()))
+    # An option takes one word. Those that follow it arrive among the files, and are no files.
+    words, model, settings, files = files, list(model or ()), list(settings or ()), []
+    for word in words:
+        if settings and "=" in str(word) and not os.path.lexists(word):
+            settings.append(str(word))
+        elif model and re.fullmatch(r"[\w,-]+", str(word)) and not os.path.lexists(word):
+            model.append(str(word))
+        else:
+            files.append(word)
+    names = list(dict.fromkeys(find_form(name).name for name in listed(model)))
+    if not (files := expand(files)):
+        raise InputError("Name a run file, or a table of heat flux and superheat.")
     if free is not None and len(names) != 1:
         raise InputError("--free names the constants of one model. Give --model once.")
     if not 50 <= confidence < 100:
         raise InputError("--confidence is a percentage from 50 to below 100, such as 95.")
-    if len({path.resolve() for path in files}) < len(files):
-        raise InputError("A file is named twice, which would count its points twice. Name each once.")
     choice = Choice(
         direction=branch.value if branch else None,
         min_flux=option_value("--min-flux", min_flux, units.HEAT_FLUX) if min_flux else None,
@@ -64,7 +76,7 @@ def command(
         rig=load_for_correlations(rig) if rig else None,
         fluid=fluid,
         pressure=option_value("--pressure", pressure, units.PRESSURE) if pressure else None,
-        settings=settings or (),
+        settings=settings,
     )
     branches = [found for path in files for found in read_branches(path, choice)]
     references = read_branches(over, choice) if over else []

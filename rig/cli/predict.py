@@ -13,13 +13,13 @@ def command(
     heat_flux: Annotated[list[str] | None, typer.Option(metavar="Q...", help='Such as "50 kW/m2" "80 kW/m2".')] = None,
     superheat: Annotated[list[str] | None, typer.Option(metavar="DT...", help='Such as "5 K" "10 K".')] = None,
     correlation: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help='Default: those that apply, up to the peak. Or "all".')
+        list[str] | None, typer.Option(metavar="NAME...", help='Default: those that apply, up to the peak. Or "all".')
     ] = None,
     settings: Annotated[
         list[str] | None,
         typer.Option(
             "--set",
-            metavar="KEY=VALUE",
+            metavar="KEY=VALUE...",
             help="diameter, length, inclination, roughness, contact_angle, subcooling (with units); csf, s, ctb; "
             "surface, tube, shape; or any constant, as in zuber.k=0.149.",
         ),
@@ -31,10 +31,8 @@ def command(
     properties: Annotated[bool, typer.Option("--properties", help="Show the fluid's properties and sources.")] = False,
     listing: Annotated[bool, typer.Option("--list", help="Name every correlation and surface.")] = False,
 ) -> None:
-    """Evaluates pool-boiling correlations, from the heat flux or from the superheat."""
+    """Evaluate pool-boiling correlations, from the heat flux or from the superheat."""
     import sys
-
-    import numpy as np
 
     from ...analysis.correlations import make_case
     from ...analysis.correlations.case import case_of
@@ -48,30 +46,24 @@ def command(
     if listing:
         say("\n".join([*prediction.catalogue_lines(), "", f"Surfaces: {', '.join(SURFACES)}."]))
         return
-    if (fluid is None) == (rig is None) or pressure is None:
-        raise InputError('Give --pressure, and either --fluid or --rig, as in --fluid water --pressure "101.3 kPa".')
-    if more and bool(heat_flux) == bool(superheat):
-        raise InputError(f"{more[0][:80]!r} belongs to no option. Put each quantity in quotes, after its own option.")
+    if (fluid is None) == (rig is None):
+        raise InputError('Give either --fluid or --rig, as in --fluid water --pressure "101.3 kPa".')
+    described = prediction.load_for_correlations(rig) if rig else None
+    pascals = prediction.option_value("--pressure", pressure, units.PRESSURE) if pressure else None
+    if pascals is None and (described is None or (pascals := prediction.constant_pressure(described)) is None):
+        raise InputError('Give the pressure at the boiling surface, as in --pressure "101.3 kPa".')
     if plot:
         prediction.check_figure_path(plot, force)
-    fluxes, superheats = (
-        np.array([prediction.option_value(option, text, dimension) for text in (*given, *(more or ()))])
-        if given
-        else None
-        for option, given, dimension in (
-            ("--heat-flux", heat_flux, units.HEAT_FLUX),
-            ("--superheat", superheat, units.TEMPERATURE_DIFFERENCE),
-        )
-    )
-    if fluxes is not None and superheats is not None and len(fluxes) != len(superheats):
-        raise InputError("With both --heat-flux and --superheat, give them in pairs: as many of one as of the other.")
-    pascals = prediction.option_value("--pressure", pressure, units.PRESSURE)
-    case = case_of(prediction.load_for_correlations(rig), pascals) if rig else make_case(fluid or "", pascals)
-    case = with_settings(case, settings or ())
+    # An option takes one word. Those that follow it are told apart by their form.
+    names, settings, values = list(correlation or ()), list(settings or ()), list[str]()
+    for word in more or ():
+        (settings if "=" in word else names if correlation and word[:1].isalpha() else values).append(word)
+    fluxes, superheats = prediction.given_values(heat_flux or (), superheat or (), values)
+    case = with_settings(case_of(described, pascals) if described else make_case(fluid or "", pascals), settings)
     if properties:
         say("\n".join([prediction.heading(case), *prediction.property_lines(case.state)]))
         return
-    models, notices = prediction.choose(correlation or (), case)
+    models, notices = prediction.choose(prediction.listed(names), case)
     if fluxes is None and superheats is None:
         fluxes = prediction.usual_fluxes(case)
     answers = [prediction.evaluate(model, fluxes, superheats) for model in models]

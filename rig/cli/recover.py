@@ -9,6 +9,7 @@ import typer
 def command(run: Annotated[Path, typer.Argument(metavar="RUN.h5", help="The run file, or its journal.")]) -> None:
     """Build the run file from a journal that was left behind."""
     from ...config.errors import BoilrigError
+    from ..importers.sheet import counted
     from ..store.claim import claim
     from ..store.frames import journal_path, run_path
     from ..store.run import open_run
@@ -19,7 +20,8 @@ def command(run: Annotated[Path, typer.Argument(metavar="RUN.h5", help="The run 
         recovery = recover_run(run)
     built = open_run(run)
     done = "written" if recovery.written else "is up to date"
-    typer.echo(f"{run} {done}: {built.point_count} points, {built.scan_count} scans, status {recovery.status}.")
+    counts = f"{counted(built.point_count, 'point')}, {counted(built.scan_count, 'scan')}"
+    typer.echo(f"{run} {done}: {counts}, status {recovery.status}.")
     heater = [event.data.get("on") for event in built.log if event.kind == "heater"]
     if heater and heater[-1] is not False and not built.simulated:
         typer.echo("The record does not show that the heater was switched off. Check the supply.", err=True)

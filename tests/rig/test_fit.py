@@ -103,3 +103,15 @@ def test_bad_input_is_one_message(boilrig, tmp_path, words, message):
     result = boilrig("fit", table(tmp_path / "curve.csv"), *words)
     assert (result.status, result.out) == (2, "")
     assert message in result.err
+
+
+def test_several_models_and_settings_follow_one_option_and_wildcards_are_filled_in(boilrig, tmp_path):
+    table(tmp_path / "curve.csv")
+    words = ("--model", "rohsenow", "cornwell,gorenflo", "--set", "s=1", "diameter=19 mm", "--json")
+    found = findings(boilrig("fit", tmp_path / "c*.csv", *WATER, *words))
+    assert [next(iter(fit["constants"])) for fit in found["fits"]] == ["csf", "ctb", "h0"]
+    assert found["fits"][0]["constants"]["csf"]["value"] == pytest.approx(0.013, rel=1e-4)
+
+
+def test_a_table_takes_the_pressure_of_a_constant_barometer(boilrig, tmp_path, examples):
+    assert "water at 99.146 kPa" in boilrig("fit", table(tmp_path / "q.csv"), "--rig", examples / "ayub-point.toml").out

@@ -94,6 +94,8 @@ def test_a_figure_is_never_replaced_by_default(boilrig, tmp_path):
         ((*WATER, "--heat-flux", "100000"), "--heat-flux: .* no unit"),
         ((*WATER, "100 kW/m2"), "belongs to no option"),
         ((*WATER, *FLUX, *FLUX, "--superheat", "5 K"), "in pairs"),
+        ((*WATER, *FLUX, "2 W/cm2", *FLUX, "--superheat", "5 K", "6 K", "7 K"), "once each"),
+        (("predict", "--fluid", "water", "--pressure", "1", "bar", *FLUX), "--pressure: .* in quotes"),
         ((*WATER, "--correlation", "coper"), 'Did you mean "cooper"'),
         ((*WATER, "--correlation", "kang"), "kang needs diameter, length"),
         ((*WATER, "--correlation", "tarrad"), "low-fin or gewa-t"),
@@ -104,3 +106,15 @@ def test_bad_input_is_one_message(boilrig, words, message):
     result = boilrig(*words)
     assert (result.status, result.out) == (2, "")
     assert re.search(message, result.err)
+
+
+def test_names_settings_and_pairs_may_follow_one_option(boilrig):
+    words = ("--correlation", "hameed,cooper", "rohsenow", "--set", "s=1", "csf=0.026", "--csv")
+    found = rows(boilrig(*WATER, "--superheat", "5 K", "10 K", "--heat-flux", "1 W/cm2", "10 W/cm2", *words))
+    htc = {row["correlation"]: float(row["htc_W_m2K"]) for row in found[1::2]}
+    assert htc == pytest.approx({"hameed": 7707, "cooper": 9531, "rohsenow": 11179 / 2}, abs=1)
+
+
+def test_a_constant_barometer_gives_the_pressure_under_its_head_of_liquid(boilrig, examples):
+    assert "boiling at 99.37 °C" in boilrig("predict", "--rig", examples / "ayub-point.toml").out
+    assert "--pressure" in boilrig("predict", "--rig", "ayub-water").err

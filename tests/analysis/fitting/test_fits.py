@@ -172,7 +172,7 @@ class TestConstantsThatCannotBeToldApart:
     def test_one_flux_gives_no_exponent_and_two_points_no_interval(self):
         with pytest.raises(InputError, match="cannot tell n apart from C"):
             fit("power-h", [branch([5e4] * 4, [7.0, 7.1, 6.9, 7.0])])
-        with pytest.raises(InputError, match="need at least 3 nucleate points"):
+        with pytest.raises(InputError, match="needs at least 3 nucleate points"):
             fit("power", [branch([5e4, 8e4], [7.0, 8.0])])
 
 
