@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ..config.calibration import calibration_of
-from ..config.channels import THERMAL_ROLES, Channel, Role
+from ..config.channels import THERMAL_ROLES
 from ..config.rig import Rig, RigFile
 from ..config.section import Block, Body, Bore, Tube
 from ..config.units import ZERO_CELSIUS
@@ -48,12 +48,8 @@ def _listed(words: Iterable[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
-def _used(rig: Rig, *roles: Role) -> dict[str, Channel]:
-    return {name: channel for name, channel in rig.with_role(*roles).items() if channel.exclude is None}
-
-
 def _beads(rig: Rig) -> str:
-    beads = _used(rig, "wall").values()
+    beads = rig.in_use("wall").values()
     places = sorted(bead.radius or bead.depth or 0.0 for bead in beads) or [0.0]
     one, many = ("depth", "depths") if isinstance(rig.section, Block) else ("radius", "radii")
     where = f"a {one} of {_mm(places[0])}"
@@ -74,7 +70,7 @@ def _conductivity(body: Body) -> str:
 
 def _thermocouples(rig_file: RigFile) -> Iterator[str]:
     rig, table = rig_file.rig, rig_file.rig.thermocouples
-    if types := sorted({thermocouple_type(rig, each) or "" for each in _used(rig, *THERMAL_ROLES).values()} - {""}):
+    if types := sorted({thermocouple_type(rig, each) or "" for each in rig.in_use(*THERMAL_ROLES).values()} - {""}):
         by = "the ITS-90 reference functions" if table.table == "its90" else "the polynomial of Ayub (1986, Appendix 3)"
         junction = ""
         if isinstance(table.reference, str):
@@ -83,21 +79,21 @@ def _thermocouples(rig_file: RigFile) -> Iterator[str]:
             junction = f", with the reference junction at {_celsius(table.reference)}"
         yield f"The voltages of the type {_listed(types)} thermocouples were converted by {by}{junction}."
     calibration = calibration_of(rig_file)
-    if corrected := [name for name in calibration.channels if name in _used(rig, *THERMAL_ROLES)]:
+    if corrected := [name for name in calibration.channels if name in rig.in_use(*THERMAL_ROLES)]:
         curves = any(calibration.channels[name].curve for name in corrected)
         against = f" against {calibration.against}" if calibration.against else ""
         made = f", made {calibration.made}" if calibration.made else ""
         kind = "curves" if curves else "offsets"
         yield f"The {kind} of a calibration{against} ({table.calibration}{made}) were applied to {_listed(corrected)}."
-    shifted = {name: each.shift for name, each in _used(rig, *THERMAL_ROLES).items() if not isinstance(each.scale, str)}
+    shifted = {name: each.shift for name, each in rig.in_use(*THERMAL_ROLES).items() if not isinstance(each.scale, str)}
     if offsets := [f"{shift:+.4g} K to {name}" for name, shift in shifted.items() if shift]:
         yield f"Fixed offsets were added: {_listed(offsets)}."
 
 
 def _power(rig: Rig) -> Iterator[str]:
     ohms = f"a heater resistance of {rig.heater.resistance or 0:.5g} Ω"
-    shunts = [f", across a shunt of {each.shunt:.5g} Ω" for each in _used(rig, "current").values() if each.shunt]
-    measured = any(each.value is None for each in _used(rig, "power").values())
+    shunts = [f", across a shunt of {each.shunt:.5g} Ω" for each in rig.in_use("current").values() if each.shunt]
+    measured = any(each.value is None for each in rig.in_use("power").values())
     for method in power_methods(rig)[:1]:
         yield (
             "The electrical power was "
@@ -131,7 +127,7 @@ def _bore(rig: Rig, bore: Bore) -> Iterator[str]:
         f"The heat flux is {net} over the {bore.area * 1e4:.5g} cm² of a bore of {_mm(bore.diameter)} diameter "
         f"and {_mm(bore.heated_length)} heated length."
     )
-    groups = list(dict.fromkeys(bead.group or "ungrouped" for bead in _used(rig, "wall").values()))
+    groups = list(dict.fromkeys(bead.group or "ungrouped" for bead in rig.in_use("wall").values()))
     averaged = "their mean"
     if bore.orientation == "horizontal" and len(groups) > 1:
         averaged = f"the mean of the means of the groups {_listed(groups)}"
@@ -145,7 +141,7 @@ def _bore(rig: Rig, bore: Bore) -> Iterator[str]:
 def _block(rig_file: RigFile, block: Block) -> Iterator[str]:
     rig = rig_file.rig
     bounds = sensor_bounds(rig, calibration_of(rig_file).channels)
-    weighted = block.weights == "uncertainty" and len({bounds[name] for name in _used(rig, "wall")}) > 1
+    weighted = block.weights == "uncertainty" and len({bounds[name] for name in rig.in_use("wall")}) > 1
     squares = (
         "least squares, weighted by the inverse square of each sensor's uncertainty" if weighted else "least squares"
     )
@@ -160,7 +156,7 @@ def _block(rig_file: RigFile, block: Block) -> Iterator[str]:
             "the heat flux is its gradient times the conductivity."
         )
     else:
-        air = "the measured ambient temperature" if _used(rig, "ambient") else _celsius(block.ambient)
+        air = "the measured ambient temperature" if rig.in_use("ambient") else _celsius(block.ambient)
         side = "fitted for each point"
         if block.side_coefficient is not None:
             side = f"of {block.side_coefficient:.4g} W/(m² K)"
@@ -175,7 +171,7 @@ def _block(rig_file: RigFile, block: Block) -> Iterator[str]:
 def _saturation(rig: Rig) -> Iterator[str]:
     method, given = rig.fluid.saturation, constants(rig)
     if method == "pool":
-        count = len(_used(rig, "pool"))
+        count = len(rig.in_use("pool"))
         yield f"The saturation temperature was taken as that of the pool, by {count} sensor{'s' * (count != 1)}."
     else:
         fluid = get_fluid(rig.fluid)
@@ -184,7 +180,7 @@ def _saturation(rig: Rig) -> Iterator[str]:
             "ayub": f"the fit of Ayub (1986, Appendix 1) for {fluid.name}, with the level in inches",
             "ayub-as-printed": f"the fit of Ayub (1986, Appendix 1) for {fluid.name} as printed, which reads high",
         }[method]
-        barometer, level = (next(iter(_used(rig, role)), "") for role in ("pressure", "level"))
+        barometer, level = (next(iter(rig.in_use(role)), "") for role in ("pressure", "level"))
         pressure = f"a pressure of {given[barometer] / 1000:.6g} kPa" if barometer in given else "the measured pressure"
         head = " plus the head of the measured liquid level"
         if not level or level in given:
@@ -205,7 +201,7 @@ def _exclusions(rig: Rig) -> Iterator[str]:
 def _bounds(rig_file: RigFile) -> Iterator[tuple[str, str]]:
     """Each key of `[uncertainty]` that bears on this rig's points, with its words."""
     rig, section, bounds = rig_file.rig, rig_file.rig.section, rig_file.rig.uncertainty
-    corrections, sensors = calibration_of(rig_file).channels, _used(rig, *THERMAL_ROLES)
+    corrections, sensors = calibration_of(rig_file).channels, rig.in_use(*THERMAL_ROLES)
     by_bound: dict[str, list[str]] = {}
     for name, bound in sensor_bounds(rig, corrections).items():
         calibrated = name in corrections and corrections[name].standard_uncertainty is not None

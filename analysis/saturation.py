@@ -10,8 +10,8 @@ from ..config.units import ZERO_CELSIUS
 from .arithmetic import Value, is_array, nominal, through
 from .arrays import Floats
 from .fluids import Fluid, get_fluid
+from .fluids.fluid import GRAVITY
 
-GRAVITY = 9.80665
 INCH_OF_MERCURY = 3386.388640341
 AYUB_FITS = {
     "water": (0.491154, 0.036127, (139.276781, 6.4757873, -0.1036991)),

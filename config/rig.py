@@ -47,6 +47,10 @@ class Rig(Table):
     def with_role(self, *roles: Role) -> dict[str, Channel]:
         return {name: channel for name, channel in self.channels.items() if channel.role in roles}
 
+    def in_use(self, *roles: Role) -> dict[str, Channel]:
+        """The channels with these roles that are not excluded."""
+        return {name: channel for name, channel in self.with_role(*roles).items() if channel.exclude is None}
+
     @property
     def measured(self) -> dict[str, Channel]:
         """The channels that are not constants, in the order in which a scan holds their readings."""

@@ -87,7 +87,7 @@ def load_for_correlations(name: str) -> Rig:
 
 def constant_pressure(rig: Rig) -> float | None:
     """The pressure at the boiling surface of a rig whose barometer is a constant."""
-    barometers = [name for name, channel in rig.with_role("pressure").items() if channel.exclude is None]
+    barometers = rig.in_use("pressure")
     given = constants(rig)
     if not barometers or not given.keys() >= set(barometers):
         return None

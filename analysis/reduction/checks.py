@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ...config.channels import Channel, Role
 from ...config.errors import InputError, Problem
 from ...config.rig import Rig
 from ...config.section import Block, Bore
@@ -23,12 +22,8 @@ def check_reduction(rig: Rig) -> Iterator[Problem]:
             yield from check(rig)
 
 
-def _used(rig: Rig, role: Role) -> list[Channel]:
-    return [channel for channel in rig.with_role(role).values() if channel.exclude is None]
-
-
 def _channels(rig: Rig) -> Iterator[Problem]:
-    if not _used(rig, "wall"):
+    if not rig.in_use("wall"):
         yield Problem("channels", 'A point needs a channel with the role "wall" that is not excluded.')
     for name, channel in rig.channels.items():
         if channel.exclude is not None and not channel.exclude.strip():
@@ -46,18 +41,18 @@ def _channels(rig: Rig) -> Iterator[Problem]:
 def _section(rig: Rig) -> Iterator[Problem]:
     section = rig.section
     if not power_methods(rig) and not (isinstance(section, Block) and section.heat_flux == "gradient"):
-        if _used(rig, "voltage") or _used(rig, "current"):
+        if rig.in_use("voltage") or rig.in_use("current"):
             yield Problem("heater.resistance", "Power needs both a voltage and a current channel, or this resistance.")
         else:
             yield Problem("channels", "The heat flux needs a power channel, or a voltage and a current channel.")
     if isinstance(section, Bore):
-        if section.loss_conductance and not _used(rig, "loss"):
+        if section.loss_conductance and not rig.in_use("loss"):
             message = 'The loss needs a channel with the role "loss": the temperature difference across the insulation.'
             yield Problem("section.loss_conductance", message)
-        if _used(rig, "loss") and "loss_conductance" not in section.model_fields_set:
+        if rig.in_use("loss") and "loss_conductance" not in section.model_fields_set:
             yield Problem("section.loss_conductance", 'The loss channel needs this conductance, such as "0.05 W/K".')
     if isinstance(section, Block):
-        yield from _block(section, [bead.depth for bead in _used(rig, "wall")])
+        yield from _block(section, [bead.depth for bead in rig.in_use("wall").values()])
 
 
 def _block(block: Block, given: list[float | None]) -> Iterator[Problem]:
@@ -84,12 +79,12 @@ def _block(block: Block, given: list[float | None]) -> Iterator[Problem]:
 def _saturation(rig: Rig) -> Iterator[Problem]:
     method = rig.fluid.saturation
     if method == "pool":
-        if not _used(rig, "pool"):
+        if not rig.in_use("pool"):
             yield Problem("fluid.saturation", 'Saturation from the pool needs a channel with the role "pool".')
         if rig.pool.temperature is not None:
             yield Problem("fluid.saturation", 'A subcooled pool cannot stand for saturation. Use "reference".')
         return
-    if not _used(rig, "pressure"):
+    if not rig.in_use("pressure"):
         yield Problem(
             "channels",
             'The saturation temperature needs a pressure: measure it, add barometer = { role = "pressure", '
@@ -101,5 +96,5 @@ def _saturation(rig: Rig) -> Iterator[Problem]:
         return
     if method != "reference" and fluid.name not in AYUB_FITS:
         yield Problem("fluid.saturation", f'Ayub fitted water and R-113 only. For {fluid.name} use "reference".')
-    elif (rig.fluid.level or _used(rig, "level")) and "liquid_density" not in fluid.properties:
+    elif (rig.fluid.level or rig.in_use("level")) and "liquid_density" not in fluid.properties:
         yield Problem("fluid.properties.liquid_density", f"The head of liquid needs the density of {fluid.name}.")

@@ -54,8 +54,7 @@ class Model:
         places = {name: place for place, name in enumerate(input_names(rig))}
         self._places = {role: [places[name] for name in rig.with_role(role)] for role in get_args(Role)}
         # A gauge that fails leaves the level of `[fluid]`, if there is one: no head at all would be a guess.
-        gauged = any(channel.exclude is None for channel in rig.with_role("level").values())
-        self._level = math.nan if gauged and not rig.fluid.level else rig.fluid.level
+        self._level = math.nan if rig.in_use("level") and not rig.fluid.level else rig.fluid.level
         self._wall_groups: dict[str, list[int]] = {}
         for number, bead in enumerate(rig.with_role("wall").values()):
             if bead.group is not None:

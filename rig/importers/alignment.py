@@ -9,8 +9,9 @@ import numpy as np
 
 from ...analysis.arrays import Floats
 from ...config.errors import InputError
+from ..plurals import counted
 from .clocks import times_of, usual_interval
-from .sheet import Mask, Notice, Sheet, Times, counted
+from .sheet import Mask, Notice, Sheet, Times
 from .stamps import DAY
 
 _LONGEST_GAP = 5

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...analysis.arrays import Floats
 from ...config.errors import InputError
-from .sheet import Column, Notice, Sheet, at_lines, counted, shown
+from ..plurals import counted
+from .sheet import Column, Notice, Sheet, at_lines, shown
 
 OVERLOAD = 1e30
 """Instruments give 9.9e37, or the like, for an open or overloaded input."""

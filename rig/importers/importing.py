@@ -27,6 +27,7 @@ from ..store.runfile import write_run_file
 from .channels import columns_of
 from .exported import is_exported_scans, is_simulated, read_exported
 from .formats import read_sheets
+from .glitches import glitches
 from .log import Log, read_log
 from .points import holds_points, is_exported_points, points_of
 from .sheet import THREADS, Notice, Sheet
@@ -149,6 +150,9 @@ def _reduce(log: Log, rig_file: RigFile, as_live: bool) -> _Contents:
         events.append(Event(time, "point", f"Point of step {take.step}: {take.status}.", dataclasses.asdict(take)))
         events += [Event(time, "warning", warning) for warning in reduced.warnings]
         points.append(Point(time, reduced.values, reduced.budget))
+        if take.step not in rig.exclude.points:
+            found = glitches(rig, log.raw[rows], reducer.convert(log.raw[rows]))
+            events += [Event(time, "warning", f"Step {take.step}: {text}") for text in found]
     if not log.takes:
         _check_some_point(points, log, rig_file)
     channels = {name: channel.raw_unit for name, channel in rig.measured.items()}

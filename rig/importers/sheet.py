@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...analysis.arrays import Floats
 from ...config.errors import InputError
+from ..plurals import counted
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -38,10 +39,6 @@ def left_out(source: str, lines: Sequence[int] | Rows, reason: str) -> list[Noti
         return []
     text = f"{source}: {counted(len(lines), 'row')} left out ({at_lines(lines)}): {reason}."
     return [Notice(text, {"source": source, "rows_left_out": len(lines), "reason": reason})]
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def at_lines(lines: Sequence[int] | Rows) -> str:

@@ -10,8 +10,9 @@ from ...analysis.arrays import Floats
 from ...analysis.take import Direction
 from ...config.errors import InputError
 from ...config.importing import Importing, Moment, StepTimes
+from ..plurals import counted
 from .plateaus import find_plateaus
-from .sheet import Notice, Times, counted
+from .sheet import Notice, Times
 from .stamps import DAY
 
 _SAME_LEVEL = 0.01

@@ -9,9 +9,10 @@ from ...analysis.arrays import Floats
 from ...analysis.take import PointStatus, Take
 from ...config.errors import InputError
 from ...config.rig import Rig
+from ..plurals import counted
 from ..records import Derived
 from .log import Log
-from .sheet import Notice, counted
+from .sheet import Notice
 from .steps import Step, directions, from_power
 
 MOST_STEPS = 10_000

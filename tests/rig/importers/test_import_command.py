@@ -300,3 +300,13 @@ def test_init_takes_the_logs_that_a_wildcard_gives_and_quotes_its_advice(boilrig
     assert 'boilrig run "a b.toml" --sim' in boilrig("init", "ayub-water", "a b.toml").out
     for words in (("--from", logs[0], "ayub-water"), ("ayub-water", "a", "b.toml"), ("--from", logs[0], "x", "-")):
         assert boilrig("init", *words).status == 2
+
+
+def test_a_glitch_in_the_rows_averaged_is_named(imported):
+    lines = stepped().splitlines()
+    lines[9], lines[19] = lines[9].replace("102.0", "-9999"), lines[19].replace("106.0", "1372")
+    points = imported("\n".join(lines) + "\n").points
+    assert points["superheat_K"][0] == pytest.approx(1)
+    assert "Step 1: near has 1 reading that gave no temperature, such as -9999" in imported.result.err
+    assert "Step 2: far reads 1372 among values near 106," in imported.result.err
+    assert "Step 3" not in imported.result.err
