@@ -46,7 +46,7 @@ def headline(story: Story | None, presence: Presence, run_name: str = "RUN.h5") 
         )
     heater, trip = story.last.get("heater"), story.last.get("trip")
     cause = f"{trip.text} {trip.data.get('advice', '')}".strip() if trip else ""
-    if heater is None and "state" not in story.last and story.header.origin.get("command") != "run":
+    if heater is None and story.is_imported:
         return Headline("unknown", "RECORDED LOG", "No heater was under boilrig's control, so none is reported on.")
     if heater and heater.data.get("on") is None:
         return Headline("alarm", MAY_BE_ON, f"{heater.text} {cause}".strip())

@@ -9,6 +9,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QWidget
 
 from ..control.states import DESCRIPTIONS
+from ..plurals import counted
 from .headline import Headline
 from .parts import Card, button, column, label, row, tip
 from .story import Story, clock_time, figure
@@ -93,8 +94,10 @@ def _figures(story: Story) -> dict[str, tuple[str, str]]:
     def now(column: str) -> float:
         return math.nan if story.is_over else story.now(column)
 
-    where: Mapping[str, Any] = story.last["state"].data if "state" in story.last else {}
-    phase = {**DESCRIPTIONS, **_PHASES}.get(story.state, "–")
+    # An import marks where its steps begin, and has no state for its end.
+    ended = story.is_imported and story.is_over
+    where: Mapping[str, Any] = story.last["state"].data if "state" in story.last and not ended else {}
+    phase = "Imported" if ended else {**DESCRIPTIONS, **_PHASES}.get(story.state, "–")
     step = f"step {where['step']} of {where.get('steps')}" if where.get("step") else ""
     if step and where.get("direction"):
         step += f", {where['direction']}"
@@ -106,7 +109,7 @@ def _figures(story: Story) -> dict[str, tuple[str, str]]:
         "now" if story.state == "read" else "a moment" if now("steady_in_s") < 1 else _duration(now("steady_in_s"))
     )
     return {
-        "Phase": (phase, step or f"{len(story.points)} points"),
+        "Phase": (phase, step or counted(len(story.points), "point")),
         "Power": (
             figure(now("power_W"), _digits(now("power_W")), "W"),
             f"set to {figure(now('setpoint_W'), '.4g', 'W')}",

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -107,6 +108,14 @@ class Story:
     @property
     def state(self) -> str:
         return str(self.last["state"].data.get("state", "")) if "state" in self.last else ""
+
+    @property
+    def is_imported(self) -> bool:
+        """Whether the record began as another program's log, however often it has been reduced again since."""
+        origin: Mapping[str, Any] = self.header.origin
+        while isinstance(origin.get("earlier_origin"), Mapping):
+            origin = origin["earlier_origin"]
+        return origin.get("command") == "import"
 
     @property
     def is_switched_off(self) -> bool:

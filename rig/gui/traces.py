@@ -44,6 +44,8 @@ class TracePanel(Card):
 
     def show_story(self, story: Story) -> None:
         if (built := (story.channels, tuple(self.channels), self.theme)) != self._built:
+            if self._built is None and story.is_imported:
+                self.span.setCurrentText("Whole run")
             self._built = built
             self._build(story)
         drawn = (story, story.history.rows, self.span.currentText(), built)

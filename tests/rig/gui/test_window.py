@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 import pytest
+from logs import block_rig, stepped, write
 from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QColor, QImage
 from staged import HEADER, RIG, StagedRun
@@ -309,6 +310,19 @@ def test_a_table_of_points_is_set_against_correlations_and_claims_nothing_of_a_h
     shown = watch()
     shown.until(lambda: {"one", "up"} <= set(shown.curves.curve.items))
     assert shown.banner.title.text() == "RECORDED LOG"
+
+
+@pytest.mark.parametrize("name", ["log.h5", "again.h5"])
+def test_an_imported_log_raises_no_alarm(run, watch, boilrig, tmp_path, name):
+    log, rig = write(tmp_path, "log.csv", stepped()), write(tmp_path, "rig.toml", block_rig())
+    assert boilrig("import", log, "--rig", rig, "--out", tmp_path / "log.h5").status == 0
+    assert (
+        boilrig("replay", tmp_path / "log.h5", "--rig", rig, "--out", tmp_path / "again.h5", "--headless").status == 0
+    )
+    run.path = tmp_path / name
+    shown = watch()
+    shown.says("RECORDED LOG")
+    assert (shown.tiles.tiles["Phase"].value.text(), shown.traces.span.currentText()) == ("Imported", "Whole run")
 
 
 def test_a_frozen_window_holds_up_nothing_and_hoards_nothing(run, watch, monkeypatch):
