@@ -31,7 +31,7 @@ class Progress:
         self._next_status = time.monotonic() + STATUS_EVERY / 5
         self._printing = threading.Lock()
         self._closed = threading.Event()
-        self.prompt_open = False
+        self.prompt_open = self.alarm = False
         self.points: list[Point] = []
         self.last_word_on_heaters = ""
         threading.Thread(target=self._keep_printing, daemon=True).start()
@@ -44,7 +44,7 @@ class Progress:
             if record.kind in ("prompt", "answered"):
                 self.prompt_open = record.kind == "prompt"
             if record.kind == "heater":
-                self.last_word_on_heaters = record.text
+                self.last_word_on_heaters, self.alarm = record.text, record.data["on"] is None
             if record.kind == "prompt" or (record.kind == "heater" and record.data["on"] is None):
                 self._urgent.append(record)
                 return
@@ -102,8 +102,13 @@ def _stamp(seconds: float) -> str:
     return f"{minutes // 60:2d}:{minutes % 60:02d}:{second:02d}"
 
 
-def parse_typed(line: str, prompt_open: bool) -> Action | None:
-    """The action that a typed line asks for. While a prompt waits, whatever is no action answers it."""
+def parse_typed(line: str, prompt_open: bool, *, alarm: bool = False) -> Action | None:
+    """The action that a typed line asks for. While a prompt waits, whatever is no action answers it.
+
+    In an `alarm` a bare Enter, which may only have woken the screen, does not say that the heaters are off.
+    """
+    if alarm and not line.strip():
+        return None
     word, _, rest = line.strip().partition(" ")
     if word.lower() in ACTION_NAMES:
         return Action(cast(ActionName, word.lower()), rest.strip()[:LONGEST_VALUE])
@@ -128,7 +133,7 @@ class Keyboard:
             typed = open(sys.stdin.fileno(), "rb", buffering=0, closefd=False)  # noqa: SIM115 - lives as long as the process
             while line := typed.readline(4 * LONGEST_VALUE):
                 text = line.decode(sys.stdin.encoding, "replace")
-                if action := parse_typed(text, self._progress.prompt_open):
+                if action := parse_typed(text, self._progress.prompt_open, alarm=self._progress.alarm):
                     self._submit(action)
                 elif text.strip() and typed.isatty():
                     say(KEYS)

@@ -23,7 +23,7 @@ EventKind = Literal[
     "prompt",  # id, unit (null when a confirmation is all that is asked)
     "answered",  # id: that prompt no longer waits
     "channel",  # channel, healthy
-    "fault",  # instrument: a link failed, or is back
+    "fault",  # instrument: a link failed, or is back; setting: the number, since the last break, of a voltage not taken
     "warning",
     "onset",  # heat_flux_W_m2, superheat_K, overshoot_K
     "hysteresis",  # heat_flux_W_m2, superheat_K

@@ -1,5 +1,6 @@
 """A run as its operator meets it: terminal, window, and the last word on how it ended."""
 
+import os
 import sys
 import threading
 from pathlib import Path
@@ -8,11 +9,14 @@ from subprocess import Popen
 from ..config.errors import describe
 from .control.controller import Outcome
 from .control.experiment import Experiment
-from .control.shutdown import NOT_OFF
+from .control.shutdown import ALL_OFF, NOT_OFF
+from .control.wiring import is_manual
 from .progress import KEYS, Keyboard, Progress
 from .store.journal import journal_path
 from .system import StopRequest
 from .terminal import print_points, say
+
+STALLED_AFTER = 3.0
 
 
 def attend(experiment: Experiment, path: Path, stop: StopRequest, *, window: bool) -> Outcome:
@@ -37,10 +41,33 @@ def attend(experiment: Experiment, path: Path, stop: StopRequest, *, window: boo
         if sys.stdin is not None and sys.stdin.isatty():
             say(KEYS)
         outcome = experiment.run(stop)
-    progress.close()
-    print_points([point.values for point in progress.points], experiment.simulated)
-    _conclude(outcome, path, progress.last_word_on_heaters, attending.guard and attending.guard.pid)
+    _take_leave(outcome, progress, experiment, path, stop)
     return outcome
+
+
+def _take_leave(outcome: Outcome, progress: Progress, experiment: Experiment, path: Path, stop: StopRequest) -> None:
+    """A reader that has stalled keeps neither the alarm from the terminal nor a signal from ending the process."""
+    guard = None if is_manual(experiment.rig, experiment.rig.heater.supply) else experiment.attending.guard
+
+    def alarm() -> None:
+        if not outcome.off:
+            _raise_alarm(progress.last_word_on_heaters, guard and guard.pid)
+
+    def speak() -> None:
+        progress.close()
+        print_points([point.values for point in progress.points], experiment.simulated)
+        _conclude(outcome, path, progress.last_word_on_heaters)
+        alarm()
+
+    speaker = threading.Thread(target=speak, daemon=True)
+    speaker.start()
+    speaker.join(STALLED_AFTER)
+    if speaker.is_alive():
+        threading.Thread(target=alarm, daemon=True).start()
+    while speaker.is_alive():
+        speaker.join(0.2)
+        if stop.reason and speaker.is_alive():
+            os._exit(outcome.exit_status)  # Python's own exit would wait for the reader too
 
 
 def _open_window(experiment: Experiment, path: Path) -> "Popen[bytes]":
@@ -56,7 +83,7 @@ def _open_window(experiment: Experiment, path: Path) -> "Popen[bytes]":
     return viewer
 
 
-def _conclude(outcome: Outcome, path: Path, heaters: str, guard: int | None) -> None:
+def _conclude(outcome: Outcome, path: Path, heaters: str) -> None:
     if journal_path(path).exists():
         say(f'The readings are in {journal_path(path)}. To build the run file: boilrig recover "{path}"', sys.stderr)
     else:
@@ -69,7 +96,9 @@ def _conclude(outcome: Outcome, path: Path, heaters: str, guard: int | None) -> 
         flags = "--resume --acknowledge" if outcome.status == "tripped" else "--resume"
         say(f'To go on from here, run the same rig with --out "{path}" {flags}')
     if outcome.off:
-        say(heaters)
-    else:
-        trying = f"\nThe guard (process {guard}) keeps trying to switch off." if guard else ""
-        say(f"\n{'!' * 79}\n{heaters if NOT_OFF in heaters else NOT_OFF}{trying}\n{'!' * 79}", sys.stderr)
+        say(heaters if heaters.startswith(ALL_OFF) else f"{ALL_OFF}.")
+
+
+def _raise_alarm(heaters: str, guard: int | None) -> None:
+    trying = f"\nThe guard (process {guard}) keeps trying to switch off." if guard else ""
+    say(f"\n{'!' * 79}\n{heaters if NOT_OFF in heaters else NOT_OFF}{trying}\n{'!' * 79}", sys.stderr)

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ...config import units
@@ -14,6 +14,8 @@ from ..records import Event, EventKind
 from .wiring import POWER_ROLES, is_manual, read_by_hand
 
 _AGREEMENT = ("", "ok", "okay", "y", "yes", "done", "off")
+TIME_TO_NOTICE = 2.5
+"""Seconds for which an "ok" is taken to be meant for the prompt that another has pushed aside."""
 _PLAUSIBLE = {"pressure": (100.0, 3e7), "level": (-1.0, 10.0)}
 
 
@@ -37,6 +39,7 @@ class ByHand:
         self._switches = any(is_manual(rig, source.instrument) for source in rig.pool.heaters)
         self._queue: deque[Prompt] = deque()
         self._asked = 0
+        self._noticed = -math.inf
         self._entries: dict[str, tuple[float, float]] = {}
         self.open: Prompt | None = None
         self.news: list[Event] = []
@@ -69,7 +72,7 @@ class ByHand:
 
     def raise_alarm(self) -> None:
         self._queue.clear()
-        self._withdraw()
+        self._push_aside()
         self._ask(Prompt("off", "SWITCH EVERY HEATER OFF BY HAND NOW, then confirm."))
 
     def readings(self) -> dict[str, float]:
@@ -92,8 +95,13 @@ class ByHand:
                 raise InputError("No prompt is waiting.")
             if prompt.task == "read":
                 self._entries[prompt.subject] = (self._clock.now(), _entry(text, self._channels[prompt.subject]))
-            elif text.strip().lower() not in _AGREEMENT:
+            elif (word := text.strip().lower()) not in _AGREEMENT:
                 raise InputError('Answer "ok" once it is done.')
+            elif word != "off" and self._clock.now() < self._noticed:
+                self._withdraw("The request has just changed.")
+                self._queue.appendleft(replace(prompt))
+                self._open_next()
+                return
         except InputError as refusal:
             self._tell("warning", f"The answer was refused: {refusal}")
             return
@@ -109,7 +117,7 @@ class ByHand:
         if prompt.task != "read":  # a newer setting replaces one that has not been made yet
             self._queue = deque(waiting for waiting in self._queue if waiting.task != prompt.task)
             if self.open and self.open.task == prompt.task:
-                self._withdraw()
+                self._push_aside()
         self._queue.append(prompt)
         self._open_next()
 
@@ -120,7 +128,12 @@ class ByHand:
             unit = self._channels[prompt.subject].raw_unit if prompt.task == "read" else None
             self._tell("prompt", prompt.text, id=self._asked, unit=unit)
 
-    def _withdraw(self, text: str = "No longer asked.") -> None:
+    def _push_aside(self) -> None:
+        if self.open:
+            self._noticed = self._clock.now() + TIME_TO_NOTICE
+            self._withdraw("No longer asked.")
+
+    def _withdraw(self, text: str) -> None:
         if self.open:
             self.open = None
             self._tell("answered", text, id=self._asked)

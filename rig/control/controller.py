@@ -9,12 +9,13 @@ from ...config.rig import RigFile
 from ...config.units import ZERO_CELSIUS
 from ..records import Derived, Event, Glance, RunStatus, Scan
 from .bench import Bench, Observation, Sighting, Trip
-from .findings import curve_findings, peak_bracket
+from .findings import curve_findings, is_crisis, peak_bracket
 from .health import Health
 from .itinerary import Itinerary, planned_steps
 from .logbook import Emit, Logbook
-from .sequence import Sequence, Start
-from .states import DESCRIPTIONS, ENDS, State
+from .sequence import Sequence
+from .stages import Start
+from .states import DESCRIPTIONS, ENDS, STEPPING, State
 from .steering import steer
 from .trips import Trips
 from .wiring import read_by_hand
@@ -50,6 +51,11 @@ class Controller:
         self._sequence = Sequence(rig, bench, self._log, start)
         self._health = Health(rig, may_be_missing=read_by_hand(rig))
         self._trips = Trips(rig, self._sequence.regulator)
+        self._junction: tuple[float, ...] | None = None
+        """The last scan that read the reference junction. A glance must not go blind because one scan was missed."""
+        reference = rig.thermocouples.reference
+        self._junction_place = list(rig.measured).index(reference) if reference in list(rig.measured) else None
+        self._at_last_point: Reading | None = None
 
     def run(self) -> Outcome:
         """Runs to the end. However that comes about, the heaters are switched off before anything else is done."""
@@ -94,31 +100,41 @@ class Controller:
             self._scan(observation)
             return
         self._log.emit(observation)
-        if isinstance(observation, Glance):
-            kelvin = self._convert(observation)
-            self._trips.check_glance(observation.time, observation.channel, kelvin, self._sequence.waiting)
-        else:
+        if isinstance(observation, Event):
             self._event(observation)
+        elif not math.isnan(kelvin := self._convert(observation)) or self._log.last_raw:
+            self._trips.check_glance(observation.time, observation.channel, kelvin, self._turning)
+
+    @property
+    def _turning(self) -> bool:
+        return self._sequence.turning and self._sequence.waiting
 
     def _convert(self, reading: Sighting | Glance) -> float:
-        return self._reducer.convert_one(reading.channel, reading.raw, self._log.last_raw)
+        return self._reducer.convert_one(reading.channel, reading.raw, self._junction)
 
     def _scan(self, scan: Scan) -> None:
         sequence, derived = self._sequence, scan.derived
         try:
             reading = self._reducer.reading(scan.raw, sequence.left_out)
             try:
-                self._trips.check_scan(scan.time, reading, sequence.left_out, sequence.waiting)
+                self._trips.check_scan(scan.time, reading, sequence.left_out, self._turning)
                 sequence.judge(reading)
             finally:
                 derived = self._derive(reading)
         finally:  # whatever is raised, the readings are kept
             self._log.scan(Scan(scan.time, scan.raw, derived))
-        for news in self._health.examine(scan.time, reading.values):
+        if self._junction_place is None or not math.isnan(reading.values[self._junction_place]):
+            self._junction = scan.raw
+        for news in self._health.examine(scan.time, reading, heated=sequence.regulator.volts > 0):
             self._log.emit(news)
             sequence.left_out = self._health.left_out
             self._bench.leave_out(sequence.left_out)
+        points = len(sequence.itinerary.points)
         sequence.advance(reading, self._trips.can_see)
+        if len(sequence.itinerary.points) > points:
+            self._at_last_point = reading
+            for warning in self._health.strays(reading):
+                self._log.warn(warning)
 
     def _derive(self, reading: Reading) -> Derived:
         sequence = self._sequence
@@ -160,15 +176,16 @@ class Controller:
 
     def _conclude(self, off: bool, trip: Trip | None, error: BaseException | None) -> Outcome:
         log, itinerary = self._log, self._sequence.itinerary
+        searching = itinerary.is_searching and self._sequence.underway in STEPPING
         state: State = "tripped" if trip else "finished" if self._sequence.state == "finished" else "stopped"
         try:
             for finding in curve_findings(log.time, itinerary.points):
                 log.emit(finding)
-            crisis = trip and (trip.name == "runaway" or (trip.name == "wall-hot" and self._rig.protocol.search))
             watts = self._sequence.regulator.setpoint
+            crisis = trip and is_crisis(self._rig, trip, self._at_last_point, watts)
             if crisis and (bracket := peak_bracket(log.time, self._rig, itinerary.points, watts)):
                 log.emit(bracket)
-                if self._rig.protocol.search and itinerary.done >= len(self._rig.protocol.steps):
+                if searching:
                     state = "finished"  # the crisis is what the search's own steps are for
         except Exception as failure:
             error = error or failure

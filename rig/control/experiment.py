@@ -32,7 +32,7 @@ from .plan import describe_plan, nominal_pressure
 from .protections import protections
 from .resume import plan_resumption
 from .rig_lock import lock_rig
-from .sequence import Start
+from .stages import Start
 
 BATCH_ABOVE = 20.0
 """A simulation faster than this many times real time syncs its journal a few times a second, not at each scan."""
@@ -60,6 +60,7 @@ class Experiment:
         wire_log: Path | None = None,
     ) -> None:
         self._rig_file, self._path, self._simulation = rig_file, path, simulation
+        self.rig = rig_file.rig
         self._resume, self._acknowledged, self._wire_log = resume, acknowledged, wire_log
         self.simulated = simulation is not None or any(one.simulated for one in rig_file.rig.instruments.values())
         self.attending = Attending(lambda: self._bench.now(), self._warn)
@@ -186,13 +187,8 @@ class Experiment:
             try:
                 outcomes.append(self._controller.run())
             except BaseException as failure:  # in the tidying up; whether the heaters are off is found out afresh
-                outcomes.append(
-                    Outcome(
-                        "stopped",
-                        not self._bench.heaters.switch_off() and not self._bench.by_hand.switches_a_heater,
-                        error=failure,
-                    )
-                )
+                off = not self._bench.heaters.switch_off() and not self._bench.by_hand.switches_a_heater
+                outcomes.append(Outcome("stopped", off, error=failure))
 
         controller = threading.Thread(target=control, name="controller", daemon=True)
         signalled = switched_off = False

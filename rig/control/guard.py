@@ -1,7 +1,8 @@
 """The guard: a process of its own that outlives the controller, and switches off when that is killed or frozen.
 
-The controller writes one line of JSON to the guard's standard input and then single bytes, each of which the guard
-echoes to show that it is alive too. The end of that input is the end of the controller.
+Its orders are in a file, so that they reach it even if the controller dies while it is starting. The controller writes
+single bytes to its standard input, each of which it echoes to show that it is alive too. The end of that input is the
+end of the controller.
 """
 
 import importlib
@@ -45,7 +46,9 @@ SERVED_PATIENCE = 30.0
 class Guard:
     def __init__(self, orders: dict[str, str]) -> None:
         self._run = Path(orders["run"])
-        self._controller = psutil.Process(int(orders["pid"]))
+        self._controller: psutil.Process | None = None
+        with suppress(psutil.Error):  # it may be dead already
+            self._controller = psutil.Process(int(orders["pid"]))
         self._rig = parse_rig(orders["rig"]).rig
         self._in_process = bool(orders["in_process"])
         self._heating = bool(orders["replacement"])
@@ -86,7 +89,8 @@ class Guard:
     def _end_controller(self) -> None:
         """Also frees a serial or GPIB port that it holds."""
         with suppress(psutil.Error):
-            self._controller.kill()
+            if self._controller:
+                self._controller.kill()
         with suppress(queue.Empty):
             self._heard.get(timeout=0.5)  # its pipe closes with its ports
 
@@ -152,6 +156,8 @@ def _say(text: str) -> None:
 
 
 if __name__ == "__main__":
-    # Unbuffered, so that no byte after the line is taken from the listener.
-    with open(0, "rb", buffering=0, closefd=False) as orders:
-        Guard(json.loads(orders.readline())).stand_watch()
+    letter = Path(sys.argv[1])
+    given = json.loads(letter.read_bytes())
+    with suppress(OSError):
+        letter.unlink()
+    Guard(given).stand_watch()

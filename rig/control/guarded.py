@@ -6,11 +6,13 @@ import subprocess
 import sys
 import threading
 import time
+import uuid
 from contextlib import suppress
 from pathlib import Path
 
 from ...config.errors import BoilrigError
 from ...config.rig import RigFile
+from ..private import private_folder
 from ..system import start_detached
 from . import guard
 
@@ -23,19 +25,20 @@ class _Process:
     """One guard process, and when it was last heard from."""
 
     def __init__(self, orders: bytes) -> None:
+        self._letter = private_folder("guards") / f"{uuid.uuid4().hex}.json"
+        self._letter.write_bytes(orders)
         on_terminal = sys.stderr is not None and sys.stderr.isatty()  # a pipe held open would keep its reader waiting
         errors = None if on_terminal else subprocess.DEVNULL
         self.child = start_detached(
-            guard.__name__, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, bufsize=0
+            guard.__name__, [str(self._letter)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, bufsize=0
         )
         self.started = time.monotonic()
         self.unanswered = 0
         self.ready = threading.Event()
         self.gone = False
-        threading.Thread(target=self._listen, args=(orders,), daemon=True).start()
+        threading.Thread(target=self._listen, daemon=True).start()
 
-    def _listen(self, orders: bytes) -> None:
-        self.send(orders)
+    def _listen(self) -> None:
         with suppress(OSError, ValueError):
             while self.child.stdout and self.child.stdout.read(4096):
                 self.unanswered = 0
@@ -51,6 +54,7 @@ class _Process:
     def end(self) -> None:
         with suppress(OSError):
             self.child.kill()
+            self._letter.unlink()
 
 
 class Guarded:
@@ -61,11 +65,12 @@ class Guarded:
         self._last_beat = 0.0
 
     def _start(self, *, replacement: bool) -> _Process:
-        return _Process(json.dumps({**self._orders, "replacement": replacement}).encode() + b"\n")
+        return _Process(json.dumps({**self._orders, "replacement": replacement}).encode())
 
     @property
-    def pid(self) -> int:
-        return self._process.child.pid
+    def pid(self) -> int | None:
+        """None while there is no guard."""
+        return None if self._process.gone else self._process.child.pid
 
     def wait_until_ready(self) -> None:
         process = self._process
@@ -94,11 +99,11 @@ class Guarded:
         return True
 
     def tell(self, word: bytes) -> None:
-        if self._process.ready.is_set():
-            self._process.send(word)
-        elif word == guard.TAKE_OVER:
-            with suppress(BoilrigError):
+        if word == guard.TAKE_OVER:
+            with suppress(BoilrigError, OSError):
+                self.keep_one_alive()
                 self.wait_until_ready()
-                self._process.send(word)
+        if word == guard.TAKE_OVER or self._process.ready.is_set():
+            self._process.send(word)
         else:
             self._process.end()

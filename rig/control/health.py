@@ -2,8 +2,9 @@
 
 import math
 import statistics
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 
+from ...analysis.reduction import Reading
 from ...config.rig import Rig
 from ...config.section import Block
 from ..records import Event
@@ -14,6 +15,8 @@ PROBATION = 120.0
 TUBE_MARGIN = 2.0
 WIDE_MARGIN = 10.0
 """For a pool, which can stratify, and a rod, which can lose heat sideways."""
+STRAY = 1.0
+"""Kelvin from its fellows at which a bead is worth a warning, if they agree much better among themselves."""
 
 
 class Health:
@@ -28,6 +31,12 @@ class Health:
         self._walls, self._pools = (rig.measured.keys() & rig.with_role(role) for role in ("wall", "pool"))
         self._block = isinstance(rig.section, Block)
         self._may_be_missing = may_be_missing
+        self._subcooled = rig.pool.temperature
+        self._has_been_warm = False
+        self._fellows: dict[float | None, list[str]] = {}
+        for name, bead in rig.measured.items():
+            if name in self._walls and not bead.exclude:
+                self._fellows.setdefault(bead.depth, []).append(name)
         self._missing_for: dict[str, int] = {}
         self._cold_for: dict[str, int] = {}
         self._last_cold: dict[str, float] = {}
@@ -36,11 +45,12 @@ class Health:
     def left_out(self) -> tuple[str, ...]:
         return tuple(self._last_cold)
 
-    def examine(self, time: float, values: Sequence[float]) -> Iterator[Event]:
-        """Takes a scan in SI and reports what has changed."""
-        present = {name: value for name, value in zip(self._names, values, strict=True) if not math.isnan(value)}
+    def examine(self, time: float, reading: Reading, *, heated: bool) -> Iterator[Event]:
+        """Takes a scan and reports what has changed."""
+        present = self._present(reading)
         yield from self._find_missing(time, present)
-        self._cold_for = {name: self._cold_for.get(name, 0) + 1 for name in sorted(self._too_cold(present))}
+        cold = self._too_cold(present, self._subcooled or reading.saturation, heated)
+        self._cold_for = {name: self._cold_for.get(name, 0) + 1 for name in sorted(cold)}
         for name, count in self._cold_for.items():
             known = name in self._last_cold
             if known or count >= SCANS_TO_BE_SURE:
@@ -54,6 +64,23 @@ class Health:
                 del self._last_cold[name]
                 yield _news(time, name, True, "reads believably again")
 
+    def strays(self, reading: Reading) -> Iterator[str]:
+        """Warnings of beads that stand apart at a point. Slow drift looks like that, but so does a true hot spot."""
+        present = self._present(reading)
+        for names in self._fellows.values():
+            beads = {name: present[name] for name in names if name in present and name not in self._last_cold}
+            for name, kelvin in beads.items() if len(beads) > 2 else ():
+                others = [value for other, value in beads.items() if other != name]
+                apart = kelvin - statistics.median(others)
+                if abs(apart) > max(STRAY, 0.1 * reading.superheat, 2 * (max(others) - min(others))):
+                    yield (
+                        f"{name} reads much {'warmer' if apart > 0 else 'colder'} than the other beads, and is in "
+                        "the points. If it has drifted, exclude it and use `boilrig replay --rig`."
+                    )
+
+    def _present(self, reading: Reading) -> dict[str, float]:
+        return {name: value for name, value in zip(self._names, reading.values, strict=True) if not math.isnan(value)}
+
     def _find_missing(self, time: float, present: Mapping[str, float]) -> Iterator[Event]:
         before = self._missing_for
         self._missing_for = {name: before.get(name, 0) + 1 for name in self._names if name not in present}
@@ -65,19 +92,22 @@ class Health:
             elif name in present and before[name] >= SCANS_TO_BE_SURE:
                 yield _news(time, name, True, "reads again")
 
-    def _too_cold(self, present: Mapping[str, float]) -> Iterator[str]:
+    def _too_cold(self, present: Mapping[str, float], nominal_pool: float, heated: bool) -> Iterator[str]:
         pools, walls = (
             {name: present[name] for name in group if name in present} for group in (self._pools, self._walls)
         )
-        if not pools:
-            return
-        pool = statistics.median_high(pools.values())
+        pool = statistics.median_high(pools.values()) if pools else nominal_pool
         yield from (name for name, value in pools.items() if value < pool - WIDE_MARGIN)
-        if walls:
-            # A section that is still warming up is colder than the pool all over, and a block unevenly so.
-            others = statistics.median_high(walls.values()) if self._block else max(walls.values())
-            floor = min(pool, others) - (WIDE_MARGIN if self._block else TUBE_MARGIN)
-            yield from (name for name, value in walls.items() if value < floor)
+        if not walls or math.isnan(pool):
+            return
+        # A section that is still warming up is colder than the pool all over, and a block unevenly so.
+        others = statistics.median_high(walls.values()) if self._block else max(walls.values())
+        floor = min(pool, others) - (WIDE_MARGIN if self._block or not pools else TUBE_MARGIN)
+        # Once warm, a heated tube cannot be far colder than its pool, even if that is what every bead says.
+        self._has_been_warm |= others > pool - TUBE_MARGIN
+        if heated and self._has_been_warm and not self._block:
+            floor = max(floor, pool - (WIDE_MARGIN if pools else 2 * WIDE_MARGIN))
+        yield from (name for name, value in walls.items() if value < floor)
 
 
 def _news(time: float, name: str, healthy: bool, text: str) -> Event:

@@ -1,12 +1,12 @@
 """The supply and the relays: brings them to the state asked for, keeps their watchdogs fed, and switches them off."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import partial
 
 from ...config.channels import Source
-from ...config.clock import Clock
+from ...config.clock import Clock, SystemClock
 from ...config.errors import BoilrigError, ExitStatus
 from ...config.rig import Rig
 from ...drivers.roles import LinkError, Relay, Supply
@@ -40,8 +40,13 @@ class Heaters:
         self._trouble_since: dict[object, float] = {}
         self.watchdog: float | None = None
 
-    def confirm_off(self) -> None:
-        if failures := switch_everything_off(self._rig, self._links.instruments):
+    @property
+    def latched(self) -> bool:
+        return self._latched
+
+    def confirm_off(self, but: Collection[str] = ()) -> None:
+        """Switches off before a run, leaving alone the instruments in `but`."""
+        if failures := self._switch_off(but):
             raise NotOffError(" ".join([NOT_OFF, *failures]))
 
     def try_protections(self) -> None:
@@ -75,7 +80,11 @@ class Heaters:
     def switch_off(self) -> list[str]:
         """Returns what could not be confirmed off."""
         self._latched = True
-        return switch_everything_off(self._rig, self._links.instruments)
+        return self._switch_off()
+
+    def _switch_off(self, but: Collection[str] = ()) -> list[str]:
+        instruments = {name: one for name, one in self._links.instruments.items() if name not in but}
+        return switch_everything_off(self._rig, instruments, side_by_side=isinstance(self._clock, SystemClock))
 
     def stand_down(self) -> None:
         """Leaves a supply that is confirmed off safe for its next user."""

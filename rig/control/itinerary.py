@@ -78,14 +78,25 @@ class Itinerary:
 
         self.insert(min(range(earliest, len(self.steps) + 1), key=detour), level)
 
-    def way_back(self) -> Level | None:
-        """The level from which the present step must be approached to put the surface on its branch again."""
-        index = self.done - 1
-        if self.present is None or index < 0:
-            return None
-        while index > 0 and self.watts(index - 1) >= self.watts(index) >= self.watts(self.done):
-            index -= 1
-        return self.steps[index].level
+    def way_back(self) -> list[Level]:
+        """The levels that put the surface on the present step's branch again: the last top, and the way up since."""
+        if self.present is None or self.done == 0:
+            return []
+        top = self.done
+        while top > 0 and self.watts(top - 1) <= self.watts(top):
+            top -= 1
+        bottom = top
+        while top > 0 and self.watts(top - 1) >= self.watts(top):
+            top -= 1
+        fell = [top] if self.watts(top) > self.watts(bottom) else []
+        rose = [bottom] * bool(fell) + [self.done - 1] if self.watts(bottom) < self.watts(self.done) else []
+        return [self.steps[index].level for index in dict.fromkeys(fell + rose or [self.done - 1])]
+
+    @property
+    def is_searching(self) -> bool:
+        """Whether the present step is one that the search for the peak flux has added."""
+        protocol, last = self.rig.protocol, self.done == len(self.steps) - 1
+        return bool(protocol.search) and last and self.steps[-1].level not in protocol.steps
 
     def refine(self) -> bool:
         """Halves the way to the present step if the curve bends just before it, or bent there on the other branch."""
@@ -94,7 +105,7 @@ class Itinerary:
         if sum(step.refines for step in self.steps) >= self.rig.protocol.refine:
             return False
         low, high = sorted((self.watts(self.done - 1), self.watts(self.done)))
-        if high < 1.02 * low or not self._bends_between(low, high):
+        if not 0 < 1.02 * low <= high or not self._bends_between(low, high):
             return False
         level = self.present.level
         scale = (low * high) ** 0.5 / self.watts(self.done)

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from ...config.clock import Clock
 from ...config.rig import Rig
-from ...drivers.roles import Instrument
+from ...drivers.roles import Instrument, LinkError
 from ..records import Event, Scan
 from .actions import Action
 from .bench import Observation, Sighting
@@ -14,7 +14,7 @@ from .by_hand import ByHand
 from .heaters import Heaters
 from .links import Links
 from .scanning import Scanner
-from .shutdown import NOT_OFF
+from .shutdown import ALL_OFF, NOT_OFF
 from .wiring import heater_instruments
 
 KEEP_TRYING = 15.0
@@ -55,12 +55,21 @@ class LiveBench:
         self._names = list(rig.measured)
         self._unfinished: dict[str, float] = {}
         self._failures: list[str] = []
+        self._settings = 0
 
     def prepare(self) -> list[Event]:
         """Identifies the instruments, with every heater off. Raises if the rig is not fit to run."""
         switches = [name for name in heater_instruments(self._rig) if name in self.links.instruments]
-        events = list(self.links.connect(switches))
-        self.heaters.confirm_off()  # before a faulty sensor can end this: a dead computer may have left a heater on
+        events, unreached = list[Event](), dict[str, LinkError]()
+        for name in switches:
+            try:
+                events += self.links.connect([name])
+            except LinkError as error:
+                unreached[name] = error
+        # Before any faulty instrument can end this: a dead computer may have left a heater on.
+        self.heaters.confirm_off(but=unreached)
+        for error in unreached.values():
+            raise error
         events += self.links.connect(name for name in self.links.instruments if name not in switches)
         self.heaters.try_protections()
         if (needed := self._scanner.duration) > self._rig.steady.interval:
@@ -80,6 +89,8 @@ class LiveBench:
                 self._unfinished.update(readings)
                 if scanner.glances:
                     yield from (Sighting(name, raw) for name, raw in readings.items())
+            if self.heaters.latched:  # by a stop, which may have cut the power under this scan: it is for no point
+                yield from self._between(0.0)
             yield self._finish_scan()
             due = max(due + self._rig.steady.interval, self.now())
             while (idle := due - self.now()) > 1e-9:
@@ -112,7 +123,13 @@ class LiveBench:
 
     def set_voltage(self, volts: float) -> bool:
         self.by_hand.set_voltage(volts)
-        return self.heaters.set_voltage(volts)
+        self._settings += 1
+        taken = self.heaters.set_voltage(volts)
+        if not taken and not self.heaters.latched:
+            name = self._rig.heater.supply
+            data = {"instrument": name, "setting": self._settings}
+            self.links.news.append(Event(self.now(), "fault", f"{name} has not taken {volts:.4g} V yet.", data))
+        return taken
 
     def set_auxiliary(self, on: bool) -> None:
         self.by_hand.set_auxiliary(on)
@@ -131,9 +148,10 @@ class LiveBench:
         self._failures = self.heaters.switch_off()
 
     def wind_down(self) -> Iterator[Scan | Event]:
-        yield from self._news([])
         if self.by_hand.switches_a_heater:
+            self.attendant.actions()  # what was typed before the alarm does not answer it
             self.by_hand.raise_alarm()
+        yield from self._news([])
         yield self._heater_event()
         if any(not math.isnan(raw) for raw in self._unfinished.values()):
             yield Scan(self.now(), tuple(self._unfinished.get(name, math.nan) for name in self._names))
@@ -163,4 +181,4 @@ class LiveBench:
         if unconfirmed := self._unconfirmed():
             return Event(self.now(), "heater", " ".join([NOT_OFF, *unconfirmed]), {"on": None, "final": True})
         how = "as the operator confirms" if self.by_hand.switches_a_heater else "and reads back as off"
-        return Event(self.now(), "heater", f"Every heater is off, {how}.", {"on": False, "final": True})
+        return Event(self.now(), "heater", f"{ALL_OFF}, {how}.", {"on": False, "final": True})

@@ -17,7 +17,7 @@ from ..store.journal import journal_path
 from ..store.reading import read_records
 from .itinerary import Itinerary, Row, planned_steps
 from .plan import span
-from .sequence import Start
+from .stages import Start
 
 MAY_CHANGE = ("name", "instruments", "limits", "plot", "correlations", "simulation")
 """Tables that no point depends on."""
@@ -58,8 +58,10 @@ class History:
         if event.kind == "itinerary":
             self.steps = event.data["steps"]
         elif event.kind == "state" and "done" in event.data:
-            self.state, self.done = event.data["state"], max(self.done, event.data["done"])
-            if self.state not in ("prepare", "hold", "manual"):
+            self.done = max(self.done, event.data["done"])
+            if event.data["state"] not in ("hold", "manual"):
+                self.state = event.data["state"]
+            if self.state != "prepare":
                 self.degassed = self.state != "degas"
         elif event.kind == "trip":
             self.trip = event.text
@@ -67,14 +69,15 @@ class History:
             self.status = event.data["status"]
         elif event.kind == "break":
             self.status = self.trip = None
+            self.state = "prepare"
             self.degassed &= not event.data["degas"]
 
     def start_after(self, rig: Rig, pause: Mapping[str, Any]) -> Start:
         """How the controller takes up the run after the break whose event has this data."""
         itinerary = Itinerary.from_listing(rig, self.steps) if self.steps else Itinerary(rig, planned_steps(rig))
         itinerary.done, itinerary.points = self.done, list(self.points)
-        # Resting makes the surface forget that it boiled, as a rising branch needs and a falling one must not.
-        rising = itinerary.watts(self.done) >= itinerary.watts(self.done - 1)
+        # Resting makes the surface forget that it boiled, which only a branch that has never fallen needs.
+        rising = all(itinerary.watts(index) <= itinerary.watts(index + 1) for index in range(self.done))
         return Start(itinerary, pause["degas"], rising or pause["degas"], self.scans, self.pool, resumed=True)
 
 

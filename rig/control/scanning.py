@@ -35,6 +35,8 @@ class Scanner:
         self._walls = [name for name in wall_sensors(rig) if name in self._sources]
         self._watched = max(1, sum(rig.channels[name].protects for name in self._walls))
         self._last_glance = -math.inf
+        self._left_out: Collection[str] = ()
+        self._failed_at: dict[str, float] = {}
         by_instrument: dict[str, list[str]] = {}
         # Power is read last, when it has had longest to follow a new voltage.
         for name in sorted(self._sources, key=lambda name: rig.channels[name].role in POWER_ROLES):
@@ -49,7 +51,10 @@ class Scanner:
     def read(self, batch: Batch) -> Mapping[str, float]:
         meter = cast(Meter, self._links.instruments[batch.instrument])
         readings = self._links.attempt(batch.instrument, lambda: meter.read(batch.terminals))
-        return dict(zip(batch.channels, readings or [math.nan] * len(batch.channels), strict=True))
+        raws = dict(zip(batch.channels, readings or [math.nan] * len(batch.channels), strict=True))
+        if self.glances:
+            self._failed_at |= {name: -math.inf if abs(raw) < 1e9 else self._clock.now() for name, raw in raws.items()}
+        return raws
 
     def until_glance(self) -> float:
         """Seconds that can be spent on other things before the next glance has to begin."""
@@ -58,16 +63,16 @@ class Scanner:
         return self._last_glance + max(GLANCE_EVERY - self._glance_time, self._glance_time / 2) - self._clock.now()
 
     def glance(self) -> Iterator[Glance]:
-        for name in self._walls[: self._watched]:
+        """A channel that fails goes to the back of the line, until it reads again."""
+        line = sorted(self._walls, key=lambda name: (name in self._left_out, self._failed_at.get(name, -math.inf)))
+        for name in line[: self._watched]:
             raw = self.read(self._batch([name]))[name]
-            if not abs(raw) < 1e9:
-                self.leave_out([name])
             yield Glance(self._clock.now(), name, raw)
         self._last_glance = self._clock.now()
 
     def leave_out(self, channels: Collection[str]) -> None:
         """Sends channels to the back of the line of those that protect."""
-        self._walls.sort(key=lambda name: name in channels)
+        self._left_out = channels
 
     def _batch(self, names: list[str]) -> Batch:
         instrument = self._sources[names[0]].instrument

@@ -1,7 +1,6 @@
 """The state machine that takes a run through its protocol, one scan at a time."""
 
 import math
-from dataclasses import dataclass
 
 from ...analysis.correlations.curves import peak_flux
 from ...analysis.reduction import Reading
@@ -9,32 +8,15 @@ from ...analysis.take import Direction, PointStatus, Take
 from ...config.protocol import Level
 from ...config.rig import Rig
 from .bench import Bench, Trip
-from .itinerary import Itinerary, nominal_watts
 from .logbook import Logbook
-from .plan import step_duration
 from .regulator import Regulator
 from .settling import Settling
-from .states import DESCRIPTIONS, FOLLOWERS, STEPPING, State
+from .stages import APPROACH, APPROACH_RAMP, Stages, Start
+from .states import DESCRIPTIONS, STEPPING, State
 from .thermostat import STANDARD_PRESSURE, Thermostat
-from .wiring import regulated_by_hand
+from .wiring import is_manual, regulated_by_hand
 
 OFF = Level("power", 0.0)
-APPROACH_RAMP = 120.0
-APPROACH = 300.0
-"""After a break, power ramps for `APPROACH_RAMP` seconds to where the branch came from and stays there until this."""
-
-
-@dataclass(frozen=True)
-class Start:
-    """Where a run begins, or takes up again after a break."""
-
-    itinerary: Itinerary
-    degas: bool = True
-    rest: bool = True
-    scans: int = 0
-    pool: float | None = None
-    """The pool's temperature before the break."""
-    resumed: bool = False
 
 
 class Sequence:
@@ -42,24 +24,31 @@ class Sequence:
         self.rig, self.log, self.itinerary = rig, log, start.itinerary
         self._bench, self._start = bench, start
         self._by_hand = regulated_by_hand(rig)
+        self._variac = is_manual(rig, rig.heater.supply)
+        self._switched_by_hand = any(is_manual(rig, source.instrument) for source in rig.pool.heaters)
+        self._stages = Stages(rig, start)
         self.regulator = Regulator(rig, bench)
         self._thermostat = Thermostat(rig)
         self.settling = Settling(rig, self._thermostat)
         self.state: State = "prepare"
         self.waiting = False
         """Whether a prompt is open."""
+        self.turning = False
+        """Whether a variac has yet to be turned to its new setting."""
+        self.can_see = False
+        """Whether the last scan had every sensor that protects the heaters."""
         self.left_out: tuple[str, ...] = ()
         self._paused: tuple[State, float] = ("prepare", 0.0)
-        self._since = self._step_began = 0.0
+        self._since = self._step_began = self._unasked_at = 0.0
         self._first_scan = start.scans
         self._direction: Direction = "up"
         self._ramp_from = 0.0
         self._noisy_step = -1
         self._pressure = STANDARD_PRESSURE
         self._heating = self._auxiliary = False
-        self._durations = [step_duration(rig)]
 
     def begin(self) -> None:
+        self._unasked_at = self.log.time
         self.record_itinerary()
         self._enter("prepare")
 
@@ -76,32 +65,35 @@ class Sequence:
     def advance(self, reading: Reading, can_see: bool) -> None:
         """Acts on a scan that has been logged and has tripped nothing."""
         elapsed, protocol = self.log.time - self._since, self.rig.protocol
-        if self.waiting:
+        self.can_see = can_see
+        if not self.waiting:
+            self.turning, self._unasked_at = False, self.log.time
+        if self.state in ("hold", "manual"):
+            if elapsed > self.rig.limits.hold:
+                cause = f"The run has been held for more than {self.rig.limits.hold / 60:g} min."
+                raise Trip("hold-long", cause, "Raise limits.hold if that is meant.")
+        elif self.waiting and (self._by_hand or self.state in ("prepare", "settle", "read")):
             self._wait_for_operator()
         elif self.state == "prepare":
             if can_see and self._pool_is_ready(elapsed):
                 self.move_on()
-        elif self.state in ("hold", "manual"):
-            if elapsed > self.rig.limits.hold:
-                cause = f"The run has been held for more than {self.rig.limits.hold / 60:g} min."
-                raise Trip("hold-long", cause, "Raise limits.hold if that is meant.")
         elif self.state == "settle":
             self._settle(reading)
         elif self.state == "read":
             self._read()
-        elif elapsed >= self._duration(self.state):
+        elif elapsed >= self._stages.duration(self.state):
             self.move_on()
         elif self.state == "ramp-down" and protocol.degas:
             self._ramp(OFF, elapsed / protocol.degas.ramp_down)
-        elif self.state == "approach" and (level := self.itinerary.way_back()):
-            self._ramp(level, elapsed / APPROACH_RAMP)
+        elif self.state == "approach":
+            self._approach(*divmod(elapsed, APPROACH))
         elif self.state == "ramp" and (step := self.itinerary.present):
             self._ramp(step.level, elapsed / protocol.ramp)
             if self.log.scans - self._first_scan >= self.rig.steady.scans:
                 self.take_point("ramp")
         if self.state != "finished":
             self.regulator.correct(self.log.time, reading.power)
-            if self.regulator.is_off and not self.waiting and self.log.time > self._since:
+            if self.regulator.is_off and not self.turning and self.log.time > self._since:
                 self._note_heating(False)
             self._switch_auxiliary(can_see)
 
@@ -116,22 +108,14 @@ class Sequence:
         return self._paused[0] if self.state in ("hold", "manual") else self.state
 
     def time_left(self) -> float:
-        """An estimate, from how long the steps have taken so far."""
-        state, elapsed = self.interrupted, self.log.time - self._since
-        typical = sum(self._durations) / len(self._durations)
-        steps = typical * (len(self.itinerary.steps) - self.itinerary.done)
-        if state in STEPPING:
-            return steps - min(self.log.time - self._step_began, 0.9 * typical)
-        stages: tuple[State, ...] = ("prepare", "degas", "ramp-down", "rest", "approach")
-        later = sum(self._duration(stage) for stage in stages[stages.index(state) + 1 :] if self._is_due(stage))
-        return steps + later + max(self._duration(state) - elapsed, 0.0)
+        return self._stages.time_left(self.interrupted, self.log.time - self._since, self.log.time - self._step_began)
 
     def move_on(self, after: State | None = None) -> None:
-        self._enter(next(state for state in FOLLOWERS[after or self.state] if self._is_due(state)))
+        self._enter(self._stages.after(after or self.state))
 
     def finish_step(self) -> None:
         itinerary = self.itinerary
-        self._durations.append(self.log.time - self._step_began)
+        self._stages.note_step(self.log.time - self._step_began)
         itinerary.done += 1
         if self.rig.protocol.search and itinerary.present is None:
             if itinerary.climb(peak_flux(self.rig, self._pressure, max(-self._thermostat.excess, 0.0))):
@@ -188,24 +172,6 @@ class Sequence:
         count = len(self.itinerary.steps)
         self.log.event("itinerary", f"{count} steps.", steps=self.itinerary.listing())
 
-    def _is_due(self, state: State) -> bool:
-        protocol, stepping = self.rig.protocol, self.itinerary.present is not None
-        degassing = stepping and self._start.degas and protocol.degas is not None
-        return {
-            "degas": degassing,
-            "ramp-down": degassing,
-            "rest": stepping and self._start.rest and protocol.rest > 0,
-            "approach": self._start.resumed and self.itinerary.way_back() is not None,
-            "ramp": stepping and protocol.ramp > 0 and not self._by_hand,
-            "settle": stepping,
-        }.get(state, True)
-
-    def _duration(self, state: State) -> float:
-        protocol = self.rig.protocol
-        if protocol.degas and state in ("degas", "ramp-down"):
-            return protocol.degas.duration if state == "degas" else protocol.degas.ramp_down
-        return {"rest": protocol.rest, "approach": APPROACH, "ramp": protocol.ramp}.get(state, 0.0)
-
     def _announce(self, state: State) -> None:
         self.state, self._since = state, self.log.time
         step, steps = min(self.itinerary.done + 1, len(self.itinerary.steps)), len(self.itinerary.steps)
@@ -217,7 +183,7 @@ class Sequence:
 
     def _enter(self, state: State) -> None:
         protocol, step, came_by_ramp = self.rig.protocol, self.itinerary.present, self.state == "ramp"
-        self._ramp_from = self.regulator.setpoint
+        self._ramp_from = self.regulator.reached
         if step and state in ("ramp", "settle") and not (came_by_ramp and state == "settle"):
             self._face(step.level)
         self._announce(state)
@@ -225,8 +191,6 @@ class Sequence:
             self._go_to(protocol.degas.level)
         elif state in ("prepare", "rest") or (state == "ramp-down" and self._by_hand):
             self._go_to(OFF)
-        elif state == "approach" and self._by_hand:
-            self._go_to(self.itinerary.way_back() or OFF)
         elif state == "ramp":
             self._step_began, self._first_scan = self.log.time, self.log.scans
         elif state == "settle" and step:
@@ -236,7 +200,7 @@ class Sequence:
             self._bench.ask_for_readings()
 
     def _face(self, level: Level) -> None:
-        before, after = nominal_watts(self.rig, self.regulator.level), nominal_watts(self.rig, level)
+        before, after = self.regulator.reached, self.regulator.watts(level)
         if not math.isclose(before, after):
             self._direction = "up" if after > before else "down"
 
@@ -254,15 +218,22 @@ class Sequence:
                 "setpoint", f"{level}" + ("." if level.kind == "power" else f" ({watts:.5g} W)."), watts=watts
             )
             self._note_heating(watts > 0 or self._heating)
+            self.turning = self._variac
             self.regulator.go_to(self.log.time, level)
 
     def _ramp(self, to: Level, share: float) -> None:
-        if (
-            not self._by_hand
-            and (watts := self._ramp_from + min(share, 1.0) * (self.regulator.watts(to) - self._ramp_from)) > 0
-        ):
+        watts = self._ramp_from + share * (self.regulator.watts(to) - self._ramp_from)
+        if not self._by_hand and watts > 0:
             self._note_heating(True)
             self.regulator.follow(Level("power", watts))
+
+    def _approach(self, leg: float, elapsed: float) -> None:
+        level = self._stages.way_back[int(leg)]
+        if self._by_hand or elapsed >= APPROACH_RAMP:
+            self._go_to(level)
+            self._ramp_from = self.regulator.reached
+        else:
+            self._ramp(level, elapsed / APPROACH_RAMP)
 
     def _note_heating(self, heating: bool) -> None:
         if heating != self._heating:
@@ -285,14 +256,11 @@ class Sequence:
         return False
 
     def _wait_for_operator(self) -> None:
-        if self.state == "settle":
+        if self.state == "settle" and self.turning:  # the step begins when the variac is turned
             self.settling.begin(self.log.time)
         elif self.state == "read":
-            self.settling.restart_reading()
-        if (
-            self.state not in ("hold", "manual")
-            and self.log.time - self._since > self._duration(self.state) + self.rig.limits.hold
-        ):
+            self.settling.restart_reading(pool_recovers=not self._switched_by_hand)
+        if self.log.time - self._unasked_at > self.rig.limits.hold:
             raise Trip("hold-long", "A prompt has gone unanswered for too long.", "Raise limits.hold if that is meant.")
 
     def _settle(self, reading: Reading) -> None:
@@ -304,7 +272,8 @@ class Sequence:
                 f"out of reach. About {verdict.reachable:.2g} K can be reached."
             )
         pool_held = self.rig.pool.temperature is None or not self.rig.pool.heaters or self._thermostat.on_target
-        if self.settling.settle(self.log.time, self.regulator.is_on_target(reading.power) and pool_held) == "read":
+        on_target = self.regulator.is_on_target(reading.power) and pool_held
+        if self.settling.settle(self.log.time, self._by_hand or self.regulator.has_arrived, on_target) == "read":
             self.move_on()
 
     def _read(self) -> None:
@@ -316,7 +285,9 @@ class Sequence:
             self._announce("settle")
 
     def _switch_auxiliary(self, can_see: bool) -> None:
-        reading = self.state == "read" and self._thermostat.pauses_for_reading and not self.waiting
+        # While the operator reads a gauge the pool is kept warm, unless that would take another prompt.
+        undisturbed = self._switched_by_hand or not self.waiting
+        reading = self.state == "read" and self._thermostat.pauses_for_reading and undisturbed
         on = self._thermostat.wants_heat and not reading and (can_see or self._auxiliary)
         if self.rig.pool.heaters and on != self._auxiliary:
             self._auxiliary = on

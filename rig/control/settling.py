@@ -42,10 +42,13 @@ class Settling:
         self.latest = self._test.add(*sample)
         self._window.append(sample)
 
-    def settle(self, time: float, on_target: bool) -> Turn:
-        """Whether the reading can begin. A step that has run out of time is read as it is."""
+    def settle(self, time: float, arrived: bool, on_target: bool) -> Turn:
+        """Whether the reading can begin. A step that has run out of time is read as it is.
+
+        `arrived`: the power has been brought to the step. `on_target`: power and pool measure as they should.
+        """
         ready = on_target and not self._thermostat.pool < self._pool_to_regain
-        if self.latest and self.latest.steady and (ready or self._steady.dwell):
+        if self.latest and self.latest.steady and arrived and (ready or self._steady.dwell):
             self.status = "dwell" if self._steady.dwell else "steady"
         elif time >= self._deadline:
             self.status = "unsettled"
@@ -55,9 +58,10 @@ class Settling:
         self.restart_reading()
         return "read"
 
-    def restart_reading(self) -> None:
+    def restart_reading(self, *, pool_recovers: bool = True) -> None:
         self._window.clear()
-        self._pool_before = self._thermostat.pool
+        if pool_recovers:
+            self._pool_before = self._thermostat.pool
 
     def read(self, time: float) -> Turn:
         """Whether the last scans make the point. They slide on while the wall recovers from the heaters' going off."""

@@ -26,7 +26,7 @@ def steer(sequence: Sequence, name: str, value: str) -> None:
         _take(sequence)
     elif name == "skip":
         _require(sequence.state != "manual", "Continue first.")
-        _require(sequence.log.last_raw is not None, "The sensors have yet to be checked.")
+        _require(sequence.can_see, "The sensors that protect the heater are not all reading.")
         if stepping:
             sequence.finish_step()
         else:
@@ -47,10 +47,10 @@ def _take(sequence: Sequence) -> None:
     _require(sequence.has_scans, "There is no new scan at this power yet.")
     if by_hand:
         sequence.itinerary.insert(sequence.itinerary.done, sequence.regulator.level)
+        sequence.record_itinerary()
     sequence.take_point("forced")
     if by_hand:
         sequence.itinerary.done += 1
-        sequence.record_itinerary()
     else:
         sequence.finish_step()
 

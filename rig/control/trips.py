@@ -85,7 +85,7 @@ class Trips:
             limit.check(channel, value)
 
     def check_glance(self, time: float, channel: str, kelvin: float, waiting: bool) -> None:
-        """`waiting` says that a prompt is open, so that a variac may not have been turned yet."""
+        """`waiting` says that a variac has yet to be turned to its new setting."""
         self.check_reading(channel, kelvin)
         self._check_runaway(time, "glance", {channel: kelvin}, waiting)
         if self._lasts("glance", math.isnan(kelvin), time, self._rig.limits.blind):
@@ -134,7 +134,7 @@ class Trips:
         self._rise.note(time, self._regulator.expected)
 
     def _check_runaway(self, time: float, stream: str, walls: dict[str, float], waiting: bool) -> None:
-        if waiting and self._manual_supply:
+        if waiting:
             self._rise.renew(time)
         limit = self._rise.rate_limit(time, self._rig.limits.rate)
         for name, kelvin in walls.items():
@@ -144,19 +144,16 @@ class Trips:
                 raise Trip("runaway", cause, "Let the section cool and inspect it. Keep below the peak flux.", walls)
 
     def _check_short(self, time: float, power: float) -> None:
-        expected = self._regulator.expected
-        if (
-            self._regulator.is_fresh(time)
-            and not self._manual_supply
-            and power > 2 * expected + self._watts_resolved > self._watts_resolved
-        ):
+        regulator = self._regulator
+        driven = regulator.volts > 0 and regulator.is_fresh(time) and not self._manual_supply
+        if driven and power > 2 * regulator.recent_powers(time)[1] + self._watts_resolved:
             raise self._heater_fault("heater-short", "The heater seems shorted", power)
 
     def _check_power(self, time: float, power: float) -> None:
         regulator, resolved = self._regulator, self._watts_resolved
         if math.isnan(power) or not regulator.is_fresh(time):
             return
-        if self._lasts("open", power < 0.2 * regulator.expected - resolved / 2, time, OPEN_FOR):
+        if self._lasts("open", power < 0.2 * regulator.recent_powers(time)[0] - resolved / 2, time, OPEN_FOR):
             raise self._heater_fault(
                 "heater-open", "The heater is open, or shorted with the supply at its limit", power
             )

@@ -4,13 +4,16 @@ How quickly they go off is measured by benchmarks/kills.py.
 """
 
 import os
+import select
 import signal
 import subprocess
+import threading
 import time
+from contextlib import suppress
 
 import h5py
 import pytest
-from served_run import served_run, wait_for
+from served_run import IMPATIENT, served_run, wait_for
 
 from boilrig.rig import open_run
 
@@ -27,7 +30,7 @@ def assert_off_and_recorded(run, shown, status):
     assert run.served.plant.watts == 0
 
 
-@pytest.mark.parametrize(("name", "times"), [("SIGINT", 20), ("SIGTERM", 1), ("SIGTSTP", 1)])
+@pytest.mark.parametrize(("name", "times"), [("SIGINT", 20), ("SIGTSTP", 1)])
 def test_a_signal_or_a_burst_of_them_stops_the_run(tmp_path, name, times):
     with served_run(tmp_path) as run:
         run.start("--headless")
@@ -39,6 +42,27 @@ def test_a_signal_or_a_burst_of_them_stops_the_run(tmp_path, name, times):
         assert run.process.wait(60) == 1
         assert not run.supply_is_on()
         assert_off_and_recorded(run, shown, "stopped")
+
+
+def test_output_to_a_reader_that_has_stalled_or_gone_does_not_keep_a_termination_from_ending_the_run(tmp_path):
+    (stalled, output), (gone, errors) = os.pipe(), os.pipe()
+    os.close(gone)
+    with served_run(tmp_path) as run:
+        run.start("--headless", stdout=output, stderr=errors)
+        run.wait_for_heat()
+        threading.Thread(target=fill, args=(output,), daemon=True).start()
+        shown = run.scans_shown
+        wait_for(lambda: not select.select([], [output], [], 0)[1])
+        run.process.terminate()
+        assert run.process.wait(60) == 1
+        assert_off_and_recorded(run, shown, "stopped")
+    os.close(stalled)
+    os.close(errors)
+
+
+def fill(pipe):
+    with suppress(BrokenPipeError), open(pipe, "wb", buffering=0) as stream:
+        stream.write(bytes(2**22))
 
 
 def test_a_closed_terminal_stops_the_run_and_typing_in_it_steers(tmp_path):
@@ -93,16 +117,23 @@ def test_a_frozen_controller_is_ended_so_that_its_serial_port_comes_free(tmp_pat
 
 def test_a_dead_guard_is_replaced_and_a_dead_window_changes_nothing(tmp_path):
     with served_run(tmp_path) as run:
+        with run.rig.open("a", encoding="utf-8") as rig:
+            rig.write("# More than a pipe holds.\n" * 3000)
         run.start()
         run.wait_for_heat()
-        for word in ("control.guard", "rig.gui"):
-            (child,) = run.children(word)
-            child.kill()
-        wait_for(lambda: len(run.events("warning")) >= 2 and run.children("control.guard"))
-        wait_for(lambda: "boilrig watch" in run.output and "Another has been started" in run.output)
+        (window,), (guard,) = run.children("rig.gui"), run.children("control.guard")
+        window.kill()
+        wait_for(lambda: "boilrig watch" in run.output)
+        guard.kill()
+        wait_for(lambda: set(run.children("control.guard")) - {guard})
+        (replacement,) = set(run.children("control.guard")) - {guard}
+        replacement.suspend()  # so that it is still starting when the controller is gone
+        wait_for(lambda: "Another has been started" in run.output)
         assert run.supply_is_on()
         shown = run.scans_shown
         run.process.kill()
+        run.process.wait()
+        replacement.resume()
         assert_off_and_recorded(run, shown, "recovered")
 
 
@@ -124,6 +155,7 @@ def test_a_watchdog_and_a_timed_relay_cover_a_dead_computer(tmp_path):
 
 def test_a_stuck_supply_is_shouted_about_and_the_guard_keeps_trying(tmp_path):
     with served_run(tmp_path) as run:
+        run.program = IMPATIENT
         run.start("--headless")
         run.wait_for_heat()
         (guard,) = run.children("control.guard")
@@ -146,8 +178,9 @@ def test_a_variac_that_nobody_confirms_off_ends_with_status_4(tmp_path):
         "channels.amps": {"role": "power", "source": "meter:power"},
     }
     with served_run(tmp_path, by_hand) as run:
+        run.program = IMPATIENT
         run.start("--headless", stdin=subprocess.PIPE)
-        wait_for(lambda: "Set the heater to 75.89 V" in run.output)  # sqrt(100 W x 57.6 ohm)
+        wait_for(lambda: "Set the heater to 60 V" in run.output)
         assert "Software cannot switch this heater off" in run.output
         scans = run.scans_shown
         wait_for(lambda: run.scans_shown > scans + 3)

@@ -21,10 +21,12 @@ QUICK = {
     "instruments.scanner.cycles": 0.02,
     "instruments.relay": {"model": "modbus-relay", "address": "tcp://127.0.0.1:502"},
     "pool.heaters": ["relay:1"],
-    "protocol.steps": ["100 W", "200 W"],
+    "protocol.steps": ["60 V", "140 V"],
     "protocol.cycles": 20,
     "steady": {"interval": "0.2 s", "scans": 5, "dwell": "3 s"},
 }
+IMPATIENT = ("-c", "import boilrig.rig.control.live as live, boilrig.rig.cli as cli; live.KEEP_TRYING = 1; cli.main()")
+"""A `program` that gives up on an unconfirmed "off" after a second."""
 READ_FIRST_COIL = bytes.fromhex("0001 0000 0006 01 01 0000 0001")
 
 
@@ -45,6 +47,8 @@ def ask(port, message):
 
 
 class ServedRun:
+    program = ("-m", "boilrig")
+
     def __init__(self, folder, text, served):
         self.folder, self.served = folder, served
         self.rig, self.path = folder / "served.toml", folder / "run.h5"
@@ -53,7 +57,7 @@ class ServedRun:
         self.follower, self.shown, self.started = Follower(self.path), [], []
 
     def command(self, *words, out=None):
-        return [sys.executable, "-m", "boilrig", "run", str(self.rig), "--out", str(out or self.path), *words]
+        return [sys.executable, *self.program, "run", str(self.rig), "--out", str(out or self.path), *words]
 
     def start(self, *words, **streams):
         with (self.folder / "output.txt").open("ab") as output:

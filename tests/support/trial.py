@@ -1,16 +1,20 @@
 """A small rig to bend as a test needs, and simulated runs of it with a scripted operator."""
 
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import tomlkit
 
 from boilrig.config.load import parse_rig
 from boilrig.config.presets import preset_text
+from boilrig.config.rig import RigFile
 from boilrig.rig.control.actions import Action
 from boilrig.rig.control.controller import Controller, Outcome
+from boilrig.rig.control.resume import read_history
 from boilrig.rig.control.simulation import Unattended, simulated_bench
-from boilrig.rig.records import Event, Point, Scan
+from boilrig.rig.records import Event, Header, Point, Scan
+from boilrig.rig.replaying import replay_run
+from boilrig.rig.store.journal import JournalWriter
 from boilrig.sim.faults import parse_fault
 from boilrig.sim.plant import Plant
 
@@ -79,6 +83,7 @@ class Trial:
     records: list
     outcome: Outcome
     plant: Plant
+    rig_file: RigFile
 
     def events(self, *kinds):
         return [record for record in self.records if isinstance(record, Event) and record.kind in kinds]
@@ -107,15 +112,36 @@ class Trial:
     def off_at(self):
         return next(event.time for event in self.events("heater") if event.data.get("final"))
 
+    def replay(self, folder, show=lambda record: None):
+        rig_file, path = self.rig_file, folder / "trial.h5"
+        channels = {name: channel.raw_unit for name, channel in rig_file.rig.measured.items()}
+        journal = JournalWriter.create(path, Header(rig_file.text, channels, "2026-01-01T00:00:00Z", True), batch=True)
+        for record in self.records:
+            journal.append(record)
+        assert journal.close(60)
+        return replay_run(path, None, None, show)
 
-def trial(changes=None, *, preset=None, faults=(), script=(), seed=0, stated=None):
-    """`stated` are further changes that only the controller believes."""
-    rig_file, operator = parse_rig(rig_text(changes, preset)), Script(script)
-    bench, plant = simulated_bench(rig_file, operator, seed=seed, faults=[parse_fault(text) for text in faults])
+
+def trial(changes=None, *, preset=None, faults=(), script=(), seed=0, stated=None, resuming=(), tamper=None):
+    """`stated` are further changes that only the controller believes; `tamper` is called with the bench and the plant.
+
+    `resuming` are the records of a run to go on with. Faults and script then count their times from the break.
+    """
+    rig_file, records, start, zero = parse_rig(rig_text(changes, preset)), list(resuming), None, 0.0
+    if resuming:
+        history = read_history(resuming)
+        pause, zero = {"degas": not history.degassed, "rig_text": rig_file.text}, history.time + 60
+        records.append(Event(zero, "break", "Resumed.", pause))
+        start = history.start_after(rig_file.rig, pause)
+    faults = [replace(fault, time=zero + fault.time) for fault in map(parse_fault, faults)]
+    operator = Script([(zero + time, line) for time, line in script])
+    bench, plant = simulated_bench(rig_file, operator, seed=seed, faults=faults, start=zero)
     operator.now = bench.now
-    records = list(bench.prepare())
+    if tamper:
+        tamper(bench, plant)
+    records += bench.prepare()
     rig_file = parse_rig(rig_text((changes or {}) | stated, preset)) if stated else rig_file
-    outcome = Controller(rig_file, bench, records.append).run()
+    outcome = Controller(rig_file, bench, records.append, start).run()
     if outcome.error:
         raise outcome.error
-    return Trial(records, outcome, plant)
+    return Trial(records, outcome, plant, rig_file)

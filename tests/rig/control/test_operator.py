@@ -104,6 +104,69 @@ def test_a_typed_reading_is_understood_or_asked_for_again(typed, inches):
     assert (hand.open is None) == (inches is not None)
 
 
+def test_an_ok_meant_for_an_earlier_prompt_or_a_bare_enter_does_not_confirm_off():
+    clock = VirtualClock()
+    hand = ByHand(parse_rig(rig_text(BY_HAND)).rig, clock)
+    hand.set_voltage(150)
+    hand.raise_alarm()
+    clock.sleep(1)
+    hand.answer("ok")
+    assert hand.open.task == "off"
+    assert hand.news[-1].kind == "prompt"
+    assert parse_typed("\n", prompt_open=True, alarm=True) is None
+    clock.sleep(2)
+    hand.answer("ok")
+    assert hand.open is None
+
+
+def test_an_ok_meant_for_the_last_setting_does_not_confirm_the_next():
+    hand = ByHand(parse_rig(rig_text(BY_HAND)).rig, VirtualClock())
+    hand.set_voltage(150)
+    hand.set_voltage(50)
+    hand.answer("100")
+    hand.answer("ok")
+    assert "50 V" in hand.open.text
+
+
+EYE = {
+    "instruments.eye": {"model": "manual", "every": "25 s"},
+    "channels.barometer": {"role": "pressure", "source": "eye:barometer", "unit": "inHg"},
+}
+
+
+def test_reading_a_barometer_does_not_start_the_step_again():
+    assert trial(WATTS | EYE | {"limits.run": "10 min", "limits.hold": "20 s"}).column("status") == ["dwell"] * 3
+
+
+def test_the_power_is_watched_while_a_barometer_waits_to_be_read(monkeypatch):
+    monkeypatch.setattr("boilrig.rig.control.simulation.REACTION", 100.0)
+    run = trial(WATTS | EYE, faults=["open-heater@130"])
+    assert run.outcome.trip.name == "heater-open"
+    assert run.off_at < 140
+
+
+def test_auxiliary_heaters_switched_by_hand_are_asked_off_once_for_each_point():
+    run = trial(WATTS | {"instruments.hand": {"model": "manual"}, "pool.heaters": ["hand:1"], "limits.run": "10 min"})
+    assert run.column("status") == ["dwell"] * 3
+    assert [event.data["on"] for event in run.events("auxiliary")] == [True, False] * 3
+
+
+def test_a_step_after_one_that_was_never_reached_has_the_direction_that_the_power_took():
+    steps = {"protocol": {"steps": ["800 W", "500 W"], "direction": "as-listed"}}
+    assert trial(WATTS | steps, script=[(2, "skip")]).column("direction") == ["up"]
+
+
+def test_cutting_the_degassing_short_never_raises_the_power():
+    degas = {"protocol.degas": {"level": "900 W", "duration": "60 s", "ramp_down": "30 s"}}
+    run = trial(WATTS | degas, script=[(2, "skip"), (30, "stop")])
+    assert max(scan.derived.power_W for scan in run.scans) < 400
+
+
+def test_the_wait_for_the_sensors_cannot_be_skipped():
+    run = trial(WATTS, faults=["lose-wall-sensors@0"], script=[(4, "skip")])
+    assert not [event for event in run.events("heater") if event.data["on"]]
+
+
 def test_a_typed_power_no_longer_holds_once_the_voltage_changes():
     hand = ByHand(
         parse_rig(rig_text(BY_HAND | {"channels.barometer": {"role": "pressure", "value": "1 bar"}})).rig,

@@ -4,6 +4,11 @@ import numpy as np
 import pytest
 from trial import WITH_RELAY, trial
 
+METERED = {
+    "instruments.meter": {"model": "yokogawa-wt310", "address": "GPIB0::1::INSTR"},
+    "channels.power": {"role": "power", "source": "meter:power"},
+}
+
 
 def kilowatts_per_m2(run):
     return [round(flux / 1000) for flux in run.column("heat_flux_W_m2")]
@@ -51,12 +56,66 @@ def test_power_comes_at_each_step_from_one_side_though_the_stated_resistance_is_
         assert max(ratios) <= 1.01 if row["direction"] == "up" else min(ratios) >= 0.99
 
 
+def true_powers(changes, misread):
+    """Runs with a wattmeter that gives `misread(time, true powers so far)`, and notes the true power at each scan."""
+    truth = []
+
+    def tamper(bench, plant):
+        def read(_):
+            truth.append((bench.now(), plant.watts))
+            return [misread(bench.now(), truth)]
+
+        bench.links.instruments["meter"].read = read
+
+    run = trial(METERED | {"protocol.steps": ["300 W", "700 W"], "steady.dwell": "120 s"} | changes, tamper=tamper)
+    assert run.outcome.status == "complete", run.outcome.trip
+    return run, truth
+
+
+def assert_from_one_side(run, truth, steps):
+    for point, step in zip(run.points, steps, strict=True):
+        ratios = [watts / step for time, watts in truth if point.values["start_s"] < time < point.time]
+        assert max(ratios) <= 1.01 if point.values["direction"] == "up" else min(ratios) >= 0.99
+        assert ratios[-1] == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("averaging", [False, True])
+def test_a_wattmeter_that_lags_by_seconds_causes_no_overshoot_and_no_trip(averaging):
+    def misread(now, truth):
+        latest = [watts for time, watts in truth if time > now - 4.5]
+        return np.mean(latest) if averaging else latest[0]
+
+    assert_from_one_side(*true_powers({"protocol.steps": ["100 W", "700 W"]}, misread), [100, 700, 100])
+
+
+def test_a_noisy_wattmeter_does_not_shake_the_power():
+    noise = np.random.default_rng(0)
+    run, truth = true_powers({}, lambda _, truth: truth[-1][1] * noise.normal(1, 0.01))
+    for point, step in zip(run.points, [300, 700, 300], strict=True):
+        assert max(abs(watts / step - 1) for time, watts in truth if 0 < point.time - time < 60) < 0.01
+
+
+def test_a_dwell_does_not_end_while_the_power_is_still_on_its_way():
+    run = trial({"protocol.steps": ["500 W"], "steady": {"interval": "30 s", "dwell": "60 s", "scans": 2}})
+    assert run.column("power_W") == pytest.approx([500], rel=0.01)
+
+
+def test_a_wall_limit_reached_in_ordinary_boiling_is_no_peak_flux():
+    search = {"steps": ["30 kW/m^2"], "search": "peak-flux"}
+    run = trial({"protocol": search, "steady.dwell": "60 s", "limits.wall": "108 degC"})
+    assert (run.outcome.trip.name, run.outcome.exit_status) == ("wall-hot", 3)
+    assert run.points
+    assert not run.events("peak-flux")
+
+
+def test_a_crisis_in_a_listed_step_is_a_trip_though_steps_have_been_added():
+    search = {"steps": ["30 kW/m^2", "60 kW/m^2"], "search": "peak-flux"}
+    run = trial({"protocol": search, "steady.dwell": "60 s"}, script=[(10, "repeat")], faults=["crisis@180"])
+    assert (run.outcome.trip.name, run.outcome.exit_status) == ("runaway", 3)
+
+
 def test_feedback_freezes_while_the_wattmeter_is_silent():
-    metered = {
-        "instruments.meter": {"model": "yokogawa-wt310", "address": "GPIB0::1::INSTR"},
-        "channels.power": {"role": "power", "source": "meter:power"},
-    }
-    run = trial(metered, faults=["dead-instrument:meter@30"])
+    run = trial(METERED, faults=["dead-instrument:meter@30"])
     assert run.outcome.trip.name == "blind"
     volts = [scan.raw[4] for scan in run.scans if scan.time > 31 and not math.isnan(scan.raw[4])]
     assert len(volts) > 2

@@ -1,3 +1,4 @@
+import functools
 import math
 
 import pandas as pd
@@ -5,6 +6,7 @@ import pytest
 from trial import WITH_RELAY, trial
 
 from boilrig.rig.control.runaway import PowerRise, Warming
+from boilrig.rig.records import Glance
 
 ONE_LONG_STEP = {"protocol.steps": ["60 kW/m^2", "80 kW/m^2"], "steady.dwell": "5 min"}
 WATCHFUL = {
@@ -108,9 +110,55 @@ def test_a_failed_thermocouple_is_left_out_and_the_run_goes_on(fault):
     assert max(map(abs, run.errors[1:])) < 0.15
 
 
+ONE_BEAD = {"channels.side": None, "channels.bottom": None}
+
+
+def test_the_only_bead_going_cold_leaves_the_heater_blind():
+    run = trial(ONE_LONG_STEP | ONE_BEAD, faults=["reversed-thermocouple:top@40"])
+    assert run.outcome.trip.name == "blind"
+    assert run.off_at < 55
+
+
+def test_a_reversed_bead_is_left_out_with_no_pool_sensor():
+    run = trial({"steady.dwell": "90 s", "channels.pool": None}, faults=["reversed-thermocouple:top@40"])
+    assert run.outcome.status == "complete"
+    assert max(map(abs, run.errors)) < 0.3
+
+
+def test_a_bead_that_has_drifted_from_the_others_is_named():
+    run = trial({"steady.dwell": "90 s"}, faults=["drifting-thermocouple:side@30"])
+    assert [event.text[:22] for event in run.events("warning")] == ["side reads much colder"]
+
+
+def test_the_protecting_channel_takes_over_again_after_a_missed_reply():
+    run = trial({"steady": {"interval": "5 s", "dwell": "30 s"}, "channels.side.protects": True}, faults=["timeout@22"])
+    glanced = [record.channel for record in run.records if isinstance(record, Glance)]
+    assert glanced[0] == glanced[-1] == "side"
+    assert set(glanced) != {"side"}
+
+
+def test_one_missed_scan_of_a_measured_junction_does_not_blind_the_glances():
+    junction = {"role": "reference", "source": "junction:t", "unit": "degC"}
+    register = {"address": 0, "numbering": "wire", "table": "holding", "type": "int16", "scale": 0.01}
+    rig = {
+        "instruments.junction": {"model": "modbus-sensor", "address": "COM5", "registers": {"t": register}},
+        "channels.junction": junction,
+        "thermocouples.reference": "junction",
+        "steady": {"interval": "30 s", "dwell": "60 s", "scans": 2},
+    }
+    run = trial(rig, faults=["timeout:junction@50"], script=[(130, "stop")])
+    assert run.events("fault")
+    assert run.outcome.trip is None
+
+
 def test_a_missing_reading_is_stored_as_missing():
     run = trial(faults=["open-thermocouple:top@30"])
     assert all(math.isnan(scan.raw[0]) for scan in run.scans if scan.time > 32)
+
+
+@functools.cache
+def first_minutes(preset, *faults):
+    return trial(AYUB, preset=preset, faults=faults, script=[(260, "stop")])
 
 
 @pytest.mark.parametrize(
@@ -119,8 +167,8 @@ def test_a_missing_reading_is_stored_as_missing():
 )
 @pytest.mark.parametrize("preset", [None, "ayub-water"])
 def test_a_link_fault_leaves_a_gap_and_no_wrong_value(preset, fault):
-    clean, run = (trial(AYUB, preset=preset, faults=faults) for faults in ([], [f"{fault}@200"]))
-    assert run.outcome.status == "complete"
+    clean, run = first_minutes(preset), first_minutes(preset, f"{fault}@200")
+    assert run.outcome.status == "stopped"
     assert run.events("fault") or fault == "restart"
     usual, seen = (pd.DataFrame([scan.raw for scan in one.scans if 180 < scan.time < 260]) for one in (clean, run))
     assert ((seen - usual.mean()).abs().fillna(0) <= 0.002 * usual.mean().abs()).all().all()
