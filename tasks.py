@@ -124,12 +124,13 @@ def test(arguments: list[str]) -> int:
     """Run ruff, import-linter, pyright and pytest."""
     install_system_packages(TEST_PROGRAMS)
     install("test")
+    workers = str(min((os.cpu_count() or 1) + 1, 6))  # one more than the cores, as the served rigs mostly wait
     checks: dict[str, list[str | Path]] = {
         "ruff check": [PYTHON, "-m", "ruff", "check"],
         "ruff format": [PYTHON, "-m", "ruff", "format", "--check"],
         "import-linter": [SCRIPTS / "lint-imports", "--no-cache"],
-        "pyright": [PYTHON, "-m", "pyright"],
-        "pytest": [PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", *arguments],
+        "pyright": [PYTHON, "-m", "pyright", "--pythonpath", PYTHON],
+        "pytest": [SCRIPTS / "pytest", "-q", "-n", workers, "--dist", "loadfile", *arguments],
     }
     failed = [name for name, command in checks.items() if call(*command)]
     if failed:
