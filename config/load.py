@@ -21,6 +21,20 @@ _TEXT_OR_ODD_SPACE = re.compile(
     rf'(?P<text>"""(?:[^\\]|\\[\s\S]|\\\Z)*?(?:"{{3,5}}|\Z)|\'\'\'[\s\S]*?(?:\'{{3,5}}|\Z)|{_QUOTED_OR_COMMENT.pattern})'
     r"|[^\S \t\r\n]|[\u00ad\u200b-\u200f\u2060\ufeff]"
 )
+_CURES = (
+    ("[“”„‘’]", 'Use straight quotes (") in place of curly ones.'),  # noqa: RUF001 - the characters in question
+    ("^```", "Delete the lines of backquotes, which only frame an example."),
+    (r"\\", "Put a path with backslashes in 'single quotes'."),
+    (r"^[^\"']*(?:;|//)", "Start a comment with #."),
+    (r"^[\w-]+\s*:", "Write = between a key and its value."),
+    (r"^[\w-]*(?:[^\W\x00-\x7f]| \w)[\w -]*=", 'Put a name with spaces or accents in quotes, as in "wall 1".'),
+    (r"=\s*(?:True|False|TRUE|FALSE)\b", "Write true and false in small letters."),
+    (r"=\s*[\d.,]+\s*[^\d\s.,}#]", 'Put a quantity in quotes, as in "25.4 mm".'),
+    (r"^(?:[^\"']|\"[^\"]*\")*=\s*(?!true|false)[^\W\d]", 'Put a word in quotes, as in "water".'),
+    (r",\s*}", "Delete the comma before the closing brace."),
+    (r"{[^}]*$", "Keep all that is between braces on one line."),
+)
+"""For a line that is not TOML: the first of these faults that it shows, and the cure."""
 
 
 def load_rig(name: str | Path, checks: Iterable[Check] = ()) -> RigFile:
@@ -87,14 +101,8 @@ def _plain_space(found: re.Match[str]) -> str:
 def _advice(text: str, complaint: str) -> str:
     found = re.search(r"at line (\d+)", complaint)
     line = (text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]).strip()[:120]
-    if re.search("[“”„‘’]", line):  # noqa: RUF001 - these are the characters in question
-        cure = ' Use straight quotes (") in place of curly ones.'
-    elif line.startswith("```"):
-        cure = " Delete the lines of backquotes, which only frame an example."
-    elif "\\" in line:
-        cure = " Put a path with backslashes in 'single quotes'."
-    elif re.search(r"=\s*[\d.,]+\s*[^\d\s.,}#]", line):
-        cure = ' Put a quantity in quotes, as in "25.4 mm".'
+    if re.match("Cannot (?:overwrite|declare)|Duplicate", complaint):
+        cure = " The name is given twice. Keep one, or rename one."
     else:
-        cure = ""
+        cure = next((f" {cure}" for pattern, cure in _CURES if re.search(pattern, line)), "")
     return f" The line reads: {line!r}.{cure}" if " ".join(line.split()).isprintable() else ""

@@ -65,8 +65,23 @@ _SPELLINGS = {
     "ADC": "A",
     "KPa": "kPa",
     "kpa": "kPa",
+    "KPA": "kPa",
+    "Kpa": "kPa",
+    "Mpa": "MPa",
+    "pa": "Pa",
+    "Bar": "bar",
+    "ATM": "atm",
+    "Kw": "kW",
+    "MM": "mm",
+    "CM": "cm",
+    "oC": "degC",
+    "Celsius": "degC",
+    "Kelvin": "K",
+    **dict.fromkeys(("Watt", "Watts"), "W"),
+    **dict.fromkeys(("Volt", "Volts"), "V"),
+    **dict.fromkeys(("Amp", "Amps", "amps"), "A"),
 }
-_RUN_TOGETHER = {"mK": ("m", "K"), "cmK": ("cm", "K"), "kgK": ("kg", "K"), "mdegC": ("m", "K")}
+_RUN_TOGETHER = {**dict.fromkeys(("mK", "mk", "mC", "mdegC"), ("m", "K")), "cmK": ("cm", "K"), "kgK": ("kg", "K")}
 _GAUGE = {"psig", "barg", "kPag"}
 
 
@@ -146,7 +161,9 @@ def _factors(unit: str) -> list[tuple[str, int]]:
     """Names and powers. All that follows a slash is below the line, as in `W/m K`."""
     text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", unit[: LONGEST_QUANTITY + 1])).replace("−", "-")
     text = _DEGREES.sub(lambda match: f"deg{match[1].upper()}", text).replace("**", "^")
-    text = re.sub(r"\b(mm|in) Hg\b", r"\1Hg", text)
+    text = re.sub(r"\b(mm|in)\.? Hg\b", r"\1Hg", text)
+    text = re.sub(r"\b(bar|psi|kPa) ?\(g\)$", r"\1g", text)
+    text = re.sub(r"(?<=bar|psi|.Pa)(?: abs\.?| ?\(a(?:bs)?\))$", "", text)
     factors: list[tuple[str, int]] = []
     for index, part in enumerate(text.split("/")):
         rest = part.strip()

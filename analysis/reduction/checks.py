@@ -1,10 +1,13 @@
 """What a rig file must say for its readings to be reduced."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ...config.errors import InputError, Problem
 from ...config.rig import Rig
 from ...config.section import Block, Bore
+from ..conversion import constants
 from ..fluids import get_fluid
 from ..saturation import AYUB_FITS
 from .power import power_methods
@@ -94,6 +97,11 @@ def _saturation(rig: Rig) -> Iterator[Problem]:
         fluid = get_fluid(rig.fluid)
     except InputError:  # the check of the fluid reports it
         return
+    with suppress(InputError):  # the check of the channels reports a value that cannot be read
+        for name, pascals in constants(rig).items():
+            if name in rig.in_use("pressure") and math.isnan(fluid.saturation_temperature(pascals)):
+                cause = f"{fluid.name} has no boiling point at {pascals / 1000:.6g} kPa."
+                yield Problem(f"channels.{name}.value", f"{cause} Check the number and its unit.")
     if method != "reference" and fluid.name not in AYUB_FITS:
         yield Problem("fluid.saturation", f'Ayub fitted water and R-113 only. For {fluid.name} use "reference".')
     elif (rig.fluid.level or rig.in_use("level")) and "liquid_density" not in fluid.properties:

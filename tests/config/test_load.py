@@ -58,6 +58,8 @@ def test_a_faulty_key_does_not_hide_what_depends_on_the_rest_of_its_table(tmp_pa
         ({"thermocouples.reference": None}, "thermocouples.reference", "junction"),
         ({"thermocouples.reference": "block"}, "thermocouples.reference", 'named "block"'),
         ({"thermocouples.calibration": "absent.toml"}, "thermocouples.calibration", "cannot be read"),
+        ({"channels.barometer.value": "101.3 Pa"}, "channels.barometer.value", "no boiling point at 0.1013 kPa"),
+        ({"channels.barometer.value": "1 kg"}, "channels.barometer.value", "not a unit for a pressure"),
         ({"steady.scans": "10"}, "steady.scans", "whole number"),
         ({"limits.wall": None}, "limits.wall", "needs a limit"),
         ({"limits.pressure": "2 bar"}, "limits.pressure", "No measured pressure channel"),
@@ -91,8 +93,17 @@ def test_a_file_saved_by_notepad_is_the_same_rig(tmp_path, encoding):
         ("#" * 1_100_000, "larger than 1 MB"),
         ("[fluid]\nlevel\t= 10 cm\n", "Put a quantity in quotes"),
         ("```toml\n[fluid]\n```", "backquotes"),
+        ("[fluid]\n[fluid]\n", "given twice"),
+        ("name = water\n", "Put a word in quotes"),
+        ("scans: 10\n", "Write ="),
+        ("scans = 10 ; or so\n", "comment with #"),
+        ('wall 1 = { role = "wall" }\n', "name with spaces"),
+        ('Tü = { role = "wall" }\n', "name with spaces or accents"),
+        ("simulated = True\n", "small letters"),
+        ('a = { column = "x = y", }\n', "Delete the comma"),
+        ('a = { role = "wall",\n unit = "K" }\n', "on one line"),
     ],
-    ids=range(8),
+    ids=range(17),
 )
 def test_what_is_not_toml_is_refused_with_the_cure(tmp_path, text, cause):
     (tmp_path / "rig.toml").write_text(text, encoding="utf-8")

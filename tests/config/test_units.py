@@ -67,3 +67,27 @@ def test_quantities_as_people_type_them(text, dimension, si):
 def test_what_is_not_a_quantity_is_refused_with_its_cause(text, dimension, cause):
     with pytest.raises(InputError, match=cause):
         units.parse_quantity(text, dimension)
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "value"),
+    [
+        ("1 Bar", units.PRESSURE, 1e5),
+        ("0.1 Mpa", units.PRESSURE, 1e5),
+        ("100 kPa abs", units.PRESSURE, 1e5),
+        ("1 bar(a)", units.PRESSURE, 1e5),
+        ("1 in. Hg", units.PRESSURE, 3386.389),
+        ("390 W/mk", units.CONDUCTIVITY, 390),
+        ("25 MM", units.LENGTH, 0.025),
+        ("100 oC", units.TEMPERATURE, 373.15),
+        ("5 Amps", units.CURRENT, 5),
+        ("60 Kw/m2", units.HEAT_FLUX, 6e4),
+    ],
+)
+def test_spellings_that_can_mean_one_thing_only(text, dimension, value):
+    assert units.parse_quantity(text, dimension) == pytest.approx(value)
+
+
+def test_a_gauge_pressure_in_brackets_is_named():
+    with pytest.raises(InputError, match="gauge"):
+        units.parse_quantity("1 bar(g)", units.PRESSURE)
