@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,9 +69,18 @@ class Branch:
     def cases(self) -> list[tuple[Rows, Case]]:
         """The case of each group of points at one pressure."""
         if self.case is None:
-            raise InputError(f"{self.name}: this needs the fluid and the pressure. Give --fluid and --pressure.")
+            cure = "--fluid and --pressure, or the one that it lacks"
+            raise InputError(f"{self.name}: this needs the fluid and the pressure. Give {cure}.")
         if self.pressure is None:
             return [(np.arange(len(self)), self.case)]
         bins = np.round(np.log(self.pressure / self.case.state.pressure) / _SAME_PRESSURE)
         groups = (np.flatnonzero(bins == number) for number in np.unique(bins))
         return [(rows, self.case.at(float(np.median(self.pressure[rows])))) for rows in groups]
+
+
+def listed_branches(given: Any) -> list[Branch]:
+    """What a notebook passes as branches, which may be just one, or the table itself."""
+    branches: list[Any] = [given] if isinstance(given, Branch) else list(given)
+    if not all(isinstance(branch, Branch) for branch in branches):
+        raise InputError("This takes branches. Make them from a table of points with nucleate_branches(points, case).")
+    return branches

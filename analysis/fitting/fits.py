@@ -9,7 +9,7 @@ import numpy as np
 
 from ...config.errors import InputError, suggest
 from ..arrays import Floats
-from .branch import Branch
+from .branch import Branch, listed_branches
 from .forms import HELD_POWER, Binder, Constant, Equation, Form, find_form
 from .ranking import Measures, measures
 from .regression import Regression, Solution
@@ -51,7 +51,7 @@ def fit(model: str, branches: Sequence[Branch], *, free: Sequence[str] | None = 
     constants to fit, or the equation has no use without one, `InputError` is raised instead.
     """
     with np.errstate(all="ignore"):
-        return _fit(find_form(model), branches, free, confidence)
+        return _fit(find_form(model), listed_branches(branches), free, confidence)
 
 
 def h_star_by_pressure(branches: Sequence[Branch], confidence: float = 0.95) -> list[tuple[float, Estimate]]:

@@ -10,7 +10,7 @@ from ...config.errors import InputError
 from ..arrays import Floats
 from ..correlations import applicable, prepare
 from ..correlations.model import left_out
-from .branch import Branch
+from .branch import Branch, listed_branches
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def rank(branches: Sequence[Branch]) -> tuple[list[Ranked], list[str]]:
 
     Each predicts h at the measured flux. One that has no solution for some points comes after those that have.
     """
-    if not branches:
+    if not (branches := listed_branches(branches)):
         raise InputError("There are no points to rank the correlations against.")
     lists = [applicable(branch.cases[0][1], "nucleate") for branch in branches]
     notices = [notice for _, lacking in lists for notice in lacking]

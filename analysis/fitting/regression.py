@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import cast
 
 import numpy as np
 
@@ -81,7 +80,7 @@ class Regression:
         slope = self.slopes(values, self.superheat)[2]
         columns = search.jacobian(lambda trial: self.miss(trial, self.flux, self.superheat) / slope, search.origin)
         columns = np.nan_to_num(columns, posinf=0, neginf=0) / math.sqrt(len(slope))
-        moved: Floats = abs(cast(Floats, np.linalg.qr(columns, mode="r")).diagonal())
+        moved: Floats = abs(np.asarray(np.linalg.qr(columns, mode="r"), np.float64).diagonal())
         states = [branch.case.state for branch, _ in self._parts if branch.case]
         pressures = [state.pressure for state in states] or [1.0]
         several = len({state.fluid.name for state in states}) > 1 or max(pressures) > 1.1 * min(pressures)

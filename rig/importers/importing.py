@@ -211,7 +211,7 @@ def _tabulate(sheets: Sequence[Sheet], rig_file: RigFile, as_live: bool) -> _Con
         if "saturation_C" not in row and "wall_C" in row:
             values["saturation_C"] = row["wall_C"] - row["superheat_K"]
         elif "saturation_C" not in row and "pressure_Pa" in row:
-            kelvin = get_fluid(rig.fluid).saturation_temperature(row["pressure_Pa"])
+            kelvin = get_fluid(rig.fluid).saturation_temperature(float(row["pressure_Pa"]))
             values["saturation_C"] = float(kelvin) - ZERO_CELSIUS
         if values["saturation_C"] != blank["saturation_C"]:  # the rig's uncertainty is that of its own barometer
             values["u_saturation_C"] = row.get("u_saturation_C", math.nan)

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any, get_args
 
@@ -54,6 +55,8 @@ _QUANTITIES = {
     "pressure_Pa": _Quantity(units.PRESSURE, r"p|pressure|psat"),
 }
 _SUM = re.compile(r"(?:total|sum|mean|average|avg|min|max|std ?dev)\W?", re.IGNORECASE)
+_WORKED_OVER = re.compile(r"^(?:log|lg|ln)(?![a-z])|^logq|(?:[×*·/]|\bq?x)\s*1[0e]|10[\^⁻⁴⁵⁶³]", re.IGNORECASE)
+"""The name of a column that holds a logarithm or a multiple, as the axis of an old figure does."""
 _DIRECTIONS = {
     "up": "up",
     "increasing": "up",
@@ -76,8 +79,12 @@ def read_points(path: str | os.PathLike[str], settings: Importing | None = None)
     return points
 
 
+def _letters(name: str) -> str:
+    return re.sub(r"[^\w∆]|_", "", key(name))
+
+
 def _plain_name(column: Column) -> str:
-    return re.sub(r"[^\w∆]|_", "", key(split_name(column.name)[0]))
+    return _letters(split_name(column.name)[0])
 
 
 def _find(sheet: Sheet, name: str, settings: Importing) -> Column | None:
@@ -115,8 +122,9 @@ def points_of(sheets: Sequence[Sheet], settings: Importing, scans: int = 10) -> 
     for file in sorted({sheet.file for sheet in sheets} - {sheet.file for sheet in tables}):
         own = [sheet for sheet in sheets if sheet.file == file]
         raise InputError(
-            f"{own[0].source}: has no columns of heat flux and superheat. {list_columns(own)} Name them as heat_flux "
-            "and superheat under [import] in the rig file or, if this is a log of sensors, list those under [channels]."
+            f"{own[0].source}: has no columns of heat flux and superheat. {list_columns(own)} Head them as in "
+            '"q (kW/m^2)" and "dT (K)", or name them as heat_flux and superheat under [import] in the rig file. '
+            "If this is a log of sensors, list those under [channels]."
         )
     notices = [notice for sheet in tables for notice in sheet.notices]
     frames = [_table(sheet, settings, scans, notices) for sheet in tables]
@@ -129,38 +137,63 @@ def points_of(sheets: Sequence[Sheet], settings: Importing, scans: int = 10) -> 
     return points, notices
 
 
-def _in_run_units(sheet: Sheet, column: Column, name: str, settings: Importing, notices: list[Notice]) -> Floats | None:
+def _in_run_units(
+    sheet: Sheet, column: Column, name: str, settings: Importing, notices: list[Notice]
+) -> dict[str, Floats]:
+    """A quantity and its uncertainty by their names in a run file; nothing for a minor one without a unit."""
     quantity = _QUANTITIES[name]
     setting = {_FLUX: "heat_flux_unit", _SUPERHEAT: "superheat_unit"}.get(name)
     given: str | None = getattr(settings, setting) if setting else None
     stated = stated_unit(column) if settings.header_units == "check" or not given else None
     known = stated if stated and units.measures(stated, quantity.dimension) else None
     place = f"{sheet.source}: column {shown(column.name)}"
+    if name in (_FLUX, _HTC) and not (given and not stated) and _WORKED_OVER.search(split_name(column.name)[0]):
+        raise InputError(
+            f"{place} seems to hold a logarithm or a multiple. Give the values themselves, and their unit."
+        )
     if given and known and units.unit_to_si(given, quantity.dimension) != units.unit_to_si(known, quantity.dimension):
         raise InputError(f'{place} is in {known}, but [import] {setting} is "{given}". Remove or mend that key.')
     if (unit := given or known or (None if stated else quantity.usual_unit)) is None:
-        if setting is None:
-            return None
         example = quantity.dimension.example.partition(" ")[2]
+        if setting is None:
+            if name == "pressure_Pa" and not units.measures(stated or "", units.POWER):
+                notices.append(Notice(f"{place} is not used. It needs a unit of absolute pressure, such as {example}."))
+            return {}
         raise InputError(
             f"{place} gives no unit for {quantity.dimension.name}. Write one in its header, as in "
             f'"{split_name(column.name)[0][:40]} ({example})", or set {setting} = "{example}" under [import].'
         )
-    values, found = numbers(sheet, column)
-    notices += found
+    values, faults = numbers(sheet, column)
+    notices += faults
     scale, offset = units.unit_to_si(unit, quantity.dimension)
-    return values * scale + (offset - units.ZERO_CELSIUS if name.endswith("_C") else offset)
+    found = {name: values * scale + (offset - units.ZERO_CELSIUS if name.endswith("_C") else offset)}
+    if spread := _uncertainty_of(sheet, column, name):
+        own = None if _plain_name(spread) == "u" else stated_unit(spread)  # the q of u(q) is no unit
+        if key(spread.name) == key(f"u_{name}"):
+            factor = 1.0
+        elif own == "%":
+            factor = np.abs(found[name]) / 100
+        elif own is None or units.measures(own, quantity.dimension):
+            factor = units.unit_to_si(own or unit, quantity.dimension)[0]
+        else:
+            raise InputError(f'{sheet.source}: column {shown(spread.name)} is in neither % nor a unit like "{unit}".')
+        found[f"u_{name}"] = numbers(sheet, spread)[0] * factor
+    return found
+
+
+def _uncertainty_of(sheet: Sheet, column: Column, name: str) -> Column | None:
+    """The column of its standard uncertainty: `u_q` or `u(q)` beside `q`, or that of a run file."""
+    wanted = (f"u{_plain_name(column)}", _letters(f"u_{name}"))
+    marked = (each for each in sheet.columns if re.match(r"u[_(]", key(each.name)))
+    return next((each for each in marked if _plain_name(each) in wanted or _letters(each.name) in wanted), None)
 
 
 def _table(sheet: Sheet, settings: Importing, scans: int, notices: list[Notice]) -> pd.DataFrame:
     exported = is_exported_points(sheet)
     columns: dict[str, Any] = _as_exported(sheet) if exported else {}
     for name in _QUANTITIES:
-        column = _find(sheet, name, settings)
-        if column and (values := _in_run_units(sheet, column, name, settings, notices)) is not None:
-            columns[name] = values
-        if (spread := find_column(sheet, f"u_{name}")) and not exported:
-            columns[f"u_{name}"] = numbers(sheet, spread)[0]
+        if column := _find(sheet, name, settings):
+            columns |= _in_run_units(sheet, column, name, settings, notices)
     if _SUPERHEAT not in columns and _WALL in columns and _SATURATION in columns:
         columns[_SUPERHEAT] = columns[_WALL] - columns[_SATURATION]
     if _SUPERHEAT not in columns and _HTC not in columns:
@@ -188,7 +221,18 @@ def _table(sheet: Sheet, settings: Importing, scans: int, notices: list[Notice])
         means = [points.iloc[max(step.first, step.last - scans + 1) : step.last + 1].mean() for step in steps]
         points, said = pd.DataFrame(means).drop(columns=_HTC, errors="ignore"), None
         points["label"] = [step.name for step in steps]
-    return _completed(points, [word.lower() for word in said.texts()] if said else [""] * len(points))
+    words = [word.lower() for word in said.texts()] if said else [""] * len(points)
+    if not said and _is_unordered(points[_FLUX].tolist()):
+        words = ["up"] * len(points)
+        text = "its flux rises and falls from row to row, so all rows are taken as one branch, going up."
+        notices.append(Notice(f'{sheet.source}: {text} A column "direction" of up and down would part them.'))
+    return _completed(points, words)
+
+
+def _is_unordered(fluxes: list[float]) -> bool:
+    """Whether the falls in flux are scatter, as in points read off a figure, and no sweeps down."""
+    falls = [len(list(rows)) for way, rows in groupby(way for way, _ in directions(fluxes)) if way == "down"]
+    return len(falls) >= 3 and 2 * falls.count(1) >= len(falls)
 
 
 def _are_sums(sheet: Sheet) -> Mask:

@@ -311,3 +311,10 @@ class TestChoosingPoints:
     def test_convection_alone_is_refused(self):
         with pytest.raises(InputError, match=r"no nucleate points.*4 in natural convection"):
             self.chosen(up=self.UP[:4], down=())
+
+
+def test_one_branch_will_do_and_a_bare_table_is_told_what_it_needs():
+    assert values(fit("power", branch(Q, (Q / 100) ** (1 / 3)))) == pytest.approx({"C": 100, "n": 3})
+    for call in (rank, lambda table: fit("power", table)):
+        with pytest.raises(InputError, match="nucleate_branches"):
+            call({"heat_flux_W_m2": Q, "superheat_K": Q})

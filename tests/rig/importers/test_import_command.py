@@ -310,3 +310,40 @@ def test_a_glitch_in_the_rows_averaged_is_named(imported):
     assert "Step 1: near has 1 reading that gave no temperature, such as -9999" in imported.result.err
     assert "Step 2: far reads 1372 among values near 106," in imported.result.err
     assert "Step 3" not in imported.result.err
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("u_q (W/cm2),u_dT (°C)", "0.1,0.25"),
+        ("u(q),u(dT)", "1,0.25"),
+        ("u_q (%),u(dT) [mK]", "5,250"),
+        ("u_heat_flux_W_m2,u_superheat_K", "1000,0.25"),
+    ],
+)
+def test_uncertainties_beside_a_table_of_points(tmp_path, header, row):
+    points = read_points(write(tmp_path, "q.csv", f"q (kW/m2),dT (K),{header}\n20,5,{row}\n"))
+    assert (points["u_heat_flux_W_m2"][0], points["u_superheat_K"][0]) == pytest.approx((1000, 0.25))
+
+
+@pytest.mark.parametrize(
+    "name", ["q x 10^-4 (W/m2)", "q×10⁻⁴ [W/m2]", "q/1000 (W/m2)", "log q (W/m2)", "log10(q) (W/m2)"]
+)
+def test_a_scaled_axis_is_not_taken_for_the_flux(imported, name):
+    imported(f"{name},dT (K)\n2,5\n5,7\n", POINTS_RIG, fails="logarithm or a multiple")
+
+
+def test_a_pressure_that_cannot_be_used_is_named(tmp_path):
+    points = read_points(write(tmp_path, "q.csv", "q (kW/m2),dT (K),P (psig)\n20,5,3\n"))
+    assert "absolute pressure" in points.attrs["warnings"][0]
+
+
+@pytest.mark.parametrize(("fluxes", "downs"), [((20, 18, 40, 36, 80, 75, 120), 0), ((20, 40, 80, 40, 20) * 3, 8)])
+def test_scatter_is_no_way_down(tmp_path, fluxes, downs):
+    rows = "".join(f"{flux},{5 + row}\n" for row, flux in enumerate(fluxes))
+    points = read_points(write(tmp_path, "q.csv", f"q (kW/m2),dT (K)\n{rows}"))
+    assert (list(points["direction"]).count("down"), bool(points.attrs["warnings"])) == (downs, not downs)
+
+
+def test_a_number_in_the_name_of_a_flux_is_no_scale(tmp_path):
+    assert read_points(write(tmp_path, "q.csv", "Heat flux 101 (W/m2),dT (K)\n20,5\n"))["heat_flux_W_m2"][0] == 20
