@@ -26,7 +26,7 @@ _KINDS: tuple[tuple[Role, units.Dimension, str], ...] = (
     ("wall", units.TEMPERATURE, r"wall|rod|block|tube|surf|temp|\btc?\d*\b|\btc?\d"),
     ("power", units.POWER, r"power|watt|leistung"),
     ("voltage", units.VOLTAGE, r"volt|spannung|\b[uv]\b"),
-    ("current", units.CURRENT, r"current|\bamp|strom|\bi\b"),
+    ("current", units.CURRENT, r"current|\bamp(?!l)|strom|\bi\b"),
     ("pressure", units.PRESSURE, r"press|baro|druck"),
 )
 _THERMAL: tuple[tuple[Role, str], ...] = (

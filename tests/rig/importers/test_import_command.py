@@ -347,3 +347,9 @@ def test_scatter_is_no_way_down(tmp_path, fluxes, downs):
 
 def test_a_number_in_the_name_of_a_flux_is_no_scale(tmp_path):
     assert read_points(write(tmp_path, "q.csv", "Heat flux 101 (W/m2),dT (K)\n20,5\n"))["heat_flux_W_m2"][0] == 20
+
+
+def test_an_amplitude_is_not_drafted_as_a_current(boilrig, tmp_path):
+    draft = boilrig("init", "--from", write(tmp_path, "a.csv", "time,Amplitude,amps\n0,1,2\n1,1,2\n"), "-").out
+    assert 'Amplitude = { role = "monitor"' in draft
+    assert 'amps = { role = "current"' in draft
