@@ -62,8 +62,6 @@ class _Contents:
 def import_logs(files: Sequence[Path], rig_file: RigFile, out: Path, *, as_live: bool = False) -> Imported:
     """Reduces logs, or a table of points, into the new run file `out`."""
     rig, paths = rig_file.rig, expand(files)
-    if out.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls"):
-        raise InputError(f"{out}: --out is a run file. End its name in .h5; boilrig export then makes a table of it.")
     check_new(out)
     expected = [channel.column or name for name, channel in rig.measured.items()]
     by_file = {path: read_sheets(path, rig.importing, [*expected, *rig.importing.time]) for path in paths}

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...analysis.fitting import Branch, Enhancement, enhancement, rank
 from ...config.errors import InputError
+from ..plurals import counted
 from .drawing import (
     COLUMN,
     FLUX_AXIS,
@@ -24,7 +25,7 @@ from .drawing import (
 )
 from .series import Series, spread
 from .table import Cell, Column, Table
-from .wording import COVERAGE, counted, fixed, significant, typeset, with_uncertainty
+from .wording import COVERAGE, fixed, significant, typeset, with_uncertainty
 
 _MOST_FLUXES = 40
 _OTHER_PRESSURE = 0.05

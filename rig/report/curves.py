@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.arrays import Floats
+from ..plurals import counted
 from .drawing import (
     COLUMN,
     FLUX_AXIS,
@@ -24,7 +25,7 @@ from .drawing import (
 )
 from .predictions import Prediction, predictions
 from .series import FLUX, HTC, SUPERHEAT, Mask, Series, spread
-from .wording import COVERAGE, counted
+from .wording import COVERAGE
 
 _TITLES = {FLUX: FLUX_AXIS, SUPERHEAT: "Wall superheat (K)", HTC: "Heat-transfer coefficient (kW/(m² K))"}
 _SCALES = {FLUX: 1e3, SUPERHEAT: 1.0, HTC: 1e3}

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..plurals import counted
 from ..records import Event
 from .budget import source_name
 from .series import FLUX, HTC, SUPERHEAT, Mask, Series, spread
 from .table import Cell, Column, Table
-from .wording import COVERAGE, MISSING, clock, counted, fixed, typeset, with_uncertainty
+from .wording import COVERAGE, MISSING, clock, fixed, typeset, with_uncertainty
 
 MOST_ROWS = 1000
 _MOST_WARNINGS = 100

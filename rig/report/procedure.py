@@ -8,8 +8,9 @@ import numpy as np
 from ...analysis.fluids import get_fluid
 from ...analysis.methods import describe_methods
 from ...analysis.steady.forecast import CONFIDENCE
+from ..plurals import counted
 from .series import Series
-from .wording import COVERAGE, counted, duration, significant, typeset
+from .wording import COVERAGE, duration, significant, typeset
 
 
 def methods(series: Series) -> list[str]:

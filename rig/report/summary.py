@@ -8,9 +8,10 @@ from datetime import UTC, datetime
 import numpy as np
 
 from ...config.section import Block, Tube
+from ..plurals import counted
 from ..records import Event
 from .series import FLUX, HTC, SUPERHEAT, Series
-from .wording import counted, duration, fixed, measured, significant, typeset
+from .wording import duration, fixed, measured, significant, typeset
 
 _MOST_FINDINGS = 6
 _ENDINGS = {

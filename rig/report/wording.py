@@ -68,7 +68,3 @@ def duration(seconds: float) -> str:
     unit, size = ("h", 3600) if seconds >= 7200 else ("min", 60) if seconds >= 120 else ("s", 1)
     count = seconds / size
     return f"{count:.0f} {unit}" if count >= 10 else f"{count:.2g} {unit}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...config.errors import InputError
+from ..plurals import counted
 from ..store.disk import cause
 from ..store.export import new_file
 from .drawing import FORMATS, Picture, journal_style
 from .page import make_page
 from .series import open_series
-from .wording import counted
 
 
 def write_report(

@@ -42,6 +42,8 @@ def is_live(run: Path) -> bool:
 def check_new(run: Path) -> None:
     """Refuses a name that a run has already, or under which none can be written."""
     run = Path(run)
+    if run.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls"):
+        raise InputError(f"{run}: --out is a run file. End its name in .h5; boilrig export then makes a table of it.")
     if os.path.isdir(run):
         raise InputError(f"{run}: is a folder. Give the name of a file, such as {run / 'run.h5'}.")
     if os.path.lexists(run):
