@@ -9,7 +9,7 @@ from ...config.channels import Source
 from ...config.clock import Clock, SystemClock
 from ...config.errors import BoilrigError, ExitStatus
 from ...config.rig import Rig
-from ...drivers.roles import LinkError, Relay, Supply
+from ...drivers.roles import LinkError, RefusedError, Relay, Supply
 from .bench import Trip
 from .links import Links
 from .shutdown import NOT_OFF, switch_everything_off
@@ -137,5 +137,7 @@ class Heaters:
             self._trouble_since.pop(switch, None)
         elif (lost := self._clock.now() - self._trouble_since.setdefault(switch, began)) >= self._rig.limits.blind:
             advice = "Check that instrument and its cable."
+            if isinstance(error := self._links.last_error.get(instrument), RefusedError):
+                advice = f"{error} Check its rating and its panel."
             raise Trip("link-lost", f'"{instrument}" has not taken a command for {lost:.0f} s.', advice)
         return bool(done)

@@ -12,7 +12,7 @@ from ..records import Event
 _Answer = TypeVar("_Answer")
 
 VITAL_PAUSE = 0.25
-LONGEST_PAUSE = 30.0
+FIRST_PAUSE, LONGEST_PAUSE = 3.0, 30.0
 """Between tries at an instrument that protects nothing, whose time-outs would hold up those that do."""
 
 
@@ -29,6 +29,7 @@ class Links:
         self._clock, self._vital = clock, vital
         self._outages: dict[str, _Outage] = {}
         self.news: list[Event] = []
+        self.last_error: dict[str, LinkError] = {}
 
     def connect(self, names: Iterable[str]) -> Iterator[Event]:
         for name in names:
@@ -54,11 +55,13 @@ class Links:
         return answer
 
     def _note_failure(self, name: str, began: float, error: LinkError) -> None:
+        self.last_error[name] = error
         if outage := self._outages.get(name):
-            outage.pause = VITAL_PAUSE if name in self._vital else min(2 * outage.pause + 1, LONGEST_PAUSE)
+            outage.pause = VITAL_PAUSE if name in self._vital else min(2 * outage.pause, LONGEST_PAUSE)
             outage.next_try = self._clock.now() + outage.pause
         else:
-            self._outages[name] = _Outage(began, began)
+            pause = 0.0 if name in self._vital else FIRST_PAUSE
+            self._outages[name] = _Outage(began, self._clock.now() + pause, pause)
             self._tell(name, str(error) if name in str(error) else f"{name}: {error}")
 
     def _tell(self, name: str, text: str, **data: float) -> None:

@@ -46,7 +46,8 @@ class LiveBench:
         """`nap` is the longest that the bench sleeps without turning to its attendant."""
         self._rig, self._clock, self._nap = rig, clock, nap
         self.attendant = attendant
-        protecting = [one.source for one in rig.measured.values() if one.role not in ("pressure", "level", "monitor")]
+        limits = {"pressure": rig.limits.pressure, "level": rig.limits.level, "monitor": None}
+        protecting = [one.source for one in rig.measured.values() if limits.get(one.role, True) is not None]
         vital = {source.instrument for source in protecting if source} | set(heater_instruments(rig))
         self.links = Links(instruments, clock, vital)
         self.heaters = Heaters(rig, self.links, clock)

@@ -31,6 +31,8 @@ def protections(rig: Rig, heaters: Heaters, guarded: bool) -> Iterator[tuple[boo
             yield False, f"{source} has no timed on: if the computer dies, the auxiliary heaters stay on."
     if any(is_manual(rig, source.instrument) for source in rig.pool.heaters):
         yield False, "Software cannot switch the auxiliary heaters off."
+    if rig.steady.interval > limits.blind:
+        yield False, f"Only the wall is read between scans: any other trip may come {rig.steady.interval:g} s late."
     by_hand = {channel.role for channel in read_by_hand(rig).values()}
     watched = {
         "pool": ("pool temperature", limits.pool is not None),

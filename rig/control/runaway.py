@@ -7,6 +7,10 @@ SPACING = 0.6
 """Readings closer together than this many seconds are averaged, so that noise does not pass for a rate."""
 MEMORY = 30.0
 """Seconds over which a rise in power goes on explaining a warming wall."""
+SURGE_MEMORY = 3.0
+"""Seconds over which it goes on explaining a wall that warms faster than it did just before."""
+LONGEST_SURGE = 3.0
+"""Readings that span more seconds than this cannot show one."""
 ALLOWANCE = 4.0
 """Extra multiples of the rate limit allowed when all of the power has only just come on."""
 
@@ -14,7 +18,8 @@ ALLOWANCE = 4.0
 class PowerRise:
     """The share of the present power that is recent, and so warms the wall in the ordinary way."""
 
-    def __init__(self) -> None:
+    def __init__(self, memory: float = MEMORY) -> None:
+        self._memory = memory
         self._time = 0.0
         self._power = 0.0
         self._settled = 0.0
@@ -32,7 +37,7 @@ class PowerRise:
         return rate * (1 + ALLOWANCE * share)
 
     def _settled_at(self, time: float) -> float:
-        return self._power + (self._settled - self._power) * math.exp((self._time - time) / MEMORY)
+        return self._power + (self._settled - self._power) * math.exp((self._time - time) / self._memory)
 
 
 class Warming:
@@ -43,9 +48,13 @@ class Warming:
         self._closed = -math.inf
         self._count = 0
         self._times = self._values = 0.0
+        self._usual = 0.0
+        self.surge = 0.0
+        """By how much the latest rate exceeds those just before it, in K/s, or 0 when there is no news."""
 
     def rate(self, time: float, kelvin: float) -> float:
         """Takes a reading. Returns the confirmed rate in K/s, or 0 when there is no news."""
+        self.surge = 0.0
         if math.isnan(kelvin):
             return 0.0
         self._count, self._times, self._values = self._count + 1, self._times + time, self._values + kelvin
@@ -56,5 +65,9 @@ class Warming:
         if len(self._knots) < 3:
             return 0.0
         (t0, first), (t1, second), (t2, third) = self._knots
+        earlier, later, usual = (second - first) / (t1 - t0), (third - second) / (t2 - t1), self._usual
+        self._usual = max(earlier, usual * math.exp((t0 - t1) / SURGE_MEMORY))
         # The runaway may have begun late in the earlier interval, so a quarter of the rate is enough there.
-        return min((third - second) / (t2 - t1), 4 * (second - first) / (t1 - t0))
+        if t2 - t0 <= LONGEST_SURGE:
+            self.surge = min(later - usual, 4 * (earlier - usual))
+        return min(later, 4 * earlier)

@@ -12,7 +12,7 @@ from ...config.section import Block
 from ...config.units import ZERO_CELSIUS
 from .bench import Trip
 from .regulator import Regulator
-from .runaway import PowerRise, Warming
+from .runaway import SURGE_MEMORY, PowerRise, Warming
 from .wiring import POWER_ROLES, is_manual, read_by_hand, wall_sensors
 
 ELECTRICAL_MARGIN = 1.02
@@ -24,6 +24,8 @@ RESPONSE_TIME = 120.0
 RESPONSE = 0.1
 NOTICEABLE_FLUX = 2000.0
 """A change of this many W/m² moves any wall by more than `RESPONSE` kelvin within `RESPONSE_TIME`."""
+STEEPEST = 20.0
+"""No boiling curve rises more steeply than this power of the superheat, though an enhanced surface comes near."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Trips:
         self._manual_supply = is_manual(rig, rig.heater.supply)
         self._needed = _needed_sensors(rig)
         self._watts_resolved = max(0.002 * (rig.limits.power or 0.0), 4 * rig.uncertainty.power_range)
-        self._rise = PowerRise()
+        self._rises = PowerRise(), PowerRise(SURGE_MEMORY)
         self._warming = defaultdict[tuple[str, str], Warming](Warming)
         self._since: dict[str, tuple[float, int]] = {}
         self._started: float | None = None
@@ -109,7 +111,7 @@ class Trips:
                 name: value for name, value in walls.items() if name not in left_out and not math.isnan(value)
             }
             if working_walls:
-                self._check_response(time, working_walls, reading.pool)
+                self._check_response(time, working_walls, reading)
         self._started = time if self._started is None else self._started
         if time - self._started > self._rig.limits.run:
             hours = self._rig.limits.run / 3600
@@ -131,16 +133,19 @@ class Trips:
 
     def note_power(self, time: float) -> None:
         """To be called whenever the voltage may have changed."""
-        self._rise.note(time, self._regulator.expected)
+        for rise in self._rises:
+            rise.note(time, self._regulator.expected)
 
     def _check_runaway(self, time: float, stream: str, walls: dict[str, float], waiting: bool) -> None:
-        if waiting:
-            self._rise.renew(time)
-        limit = self._rise.rate_limit(time, self._rig.limits.rate)
+        for rise in self._rises if waiting else ():
+            rise.renew(time)
+        limit, surge_limit = (rise.rate_limit(time, self._rig.limits.rate) for rise in self._rises)
         for name, kelvin in walls.items():
             # A scan stamps its readings with the time of its end, so they are not mixed with the glances.
-            if (rate := self._warming[stream, name].rate(time, kelvin)) > limit:
-                cause = f"{name} is warming at {rate:.2g} K/s or more (limit {limit:.2g} K/s): a boiling crisis."
+            warming = self._warming[stream, name]
+            if (rate := warming.rate(time, kelvin)) > limit or warming.surge > surge_limit:
+                allowed = limit if rate > limit else surge_limit
+                cause = f"{name} is warming at {rate:.2g} K/s or more (limit {allowed:.2g} K/s): a boiling crisis."
                 raise Trip("runaway", cause, "Let the section cool and inspect it. Keep below the peak flux.", walls)
 
     def _check_short(self, time: float, power: float) -> None:
@@ -169,14 +174,16 @@ class Trips:
             name, f"{cause}: {figures}", "Measure the heater's resistance and check its leads.", {"power": power}
         )
 
-    def _check_response(self, time: float, walls: dict[str, float], pool: float) -> None:
+    def _check_response(self, time: float, walls: dict[str, float], reading: Reading) -> None:
         """A sensor that has come loose either stops moving or reads the pool."""
-        power, wall = self._regulator.expected, max(walls.values())
+        power, wall, pool = self._regulator.expected, max(walls.values()), reading.pool
         noticeable = max(NOTICEABLE_FLUX * self._rig.section.area, 5 * self._watts_resolved)
         base_power, base_wall = self._baseline
         if power <= base_power or not abs(wall - base_wall) <= RESPONSE:
             self._baseline = base_power, base_wall = (power, wall)
         unmoved = power - base_power > max(noticeable, 0.15 * base_power)
+        if unmoved and base_power > 0 and (excess := wall - (reading.saturation if math.isnan(pool) else pool)) > 0:
+            unmoved = excess * math.log(power / base_power) / STEEPEST > RESPONSE
         lowest = -0.3 if isinstance(self._rig.section, Block) and wall - pool > -15 else -math.inf
         no_warmer = power > 2 * noticeable and lowest < wall - pool < 0.3
         if not abs(wall - self._level_with_pool_at) < 0.5:

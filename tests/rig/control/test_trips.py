@@ -95,6 +95,33 @@ def test_one_great_step_on_a_thin_wall_is_no_crisis(steps):
     assert run.outcome.status == "complete"
 
 
+@pytest.mark.parametrize("after", [9, 12, 20])
+def test_a_crisis_soon_after_the_power_has_doubled_is_not_put_down_to_the_step(after):
+    doubling = {"protocol": {"steps": ["20 kW/m^2", "40 kW/m^2"]}, "steady.dwell": "100 s"}
+    run = trial(doubling, faults=[f"crisis@{105 + after}"])
+    assert run.points[0].time == pytest.approx(105, abs=2)
+    assert run.outcome.trip.name == "runaway"
+    assert run.off_at - (105 + after) <= 3
+
+
+def test_a_dead_barometer_is_tried_seldom_so_that_the_wall_stays_watched():
+    run = trial(WATCHFUL, faults=["dead-instrument:barometer@50"], script=[(110, "stop")])
+    times = pd.Series([scan.time for scan in run.scans])
+    waits = times.diff()
+    assert 1 <= (waits > 1.2).sum() <= 5
+    assert (waits + waits.shift()).max() < 4
+
+
+def test_a_boiling_curve_that_is_nearly_vertical_is_no_loose_sensor():
+    enhanced = {
+        "simulation.curve": [["2 K", "10 kW/m^2"], ["2.2 K", "100 kW/m^2"]],
+        **{f"channels.{name}.radius": "12.4 mm" for name in ("top", "side", "bottom")},
+        "protocol": {"steps": ["40 kW/m^2", "48 kW/m^2", "58 kW/m^2", "70 kW/m^2"]},
+        "steady": {"interval": "5 s", "dwell": "150 s"},
+    }
+    assert trial(enhanced).outcome.status == "complete"
+
+
 def test_the_slowest_scanner_is_glanced_at_too():
     slow = {"instruments.voltmeter.cycles": 10, "steady.interval": "10 s"}
     run = trial(AYUB | slow, preset="ayub-water", faults=["open-thermocouple:wall8@100", "crisis@204"])
