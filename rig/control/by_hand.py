@@ -15,7 +15,7 @@ from .wiring import POWER_ROLES, is_manual, read_by_hand
 
 _AGREEMENT = ("", "ok", "okay", "y", "yes", "done", "off")
 TIME_TO_NOTICE = 2.5
-"""Seconds for which an "ok" is taken to be meant for the prompt that another has pushed aside."""
+"""Seconds for which an answer is taken to be meant for the prompt that another has pushed aside."""
 _PLAUSIBLE = {"pressure": (100.0, 3e7), "level": (-1.0, 10.0)}
 
 
@@ -49,16 +49,19 @@ class ByHand:
         return self._variac or self._switches
 
     def set_voltage(self, volts: float) -> None:
-        self._entries = {
-            name: entry for name, entry in self._entries.items() if self._channels[name].role not in POWER_ROLES
-        }
+        meters = [name for name, channel in self._channels.items() if channel.role in POWER_ROLES]
+        self._entries = {name: entry for name, entry in self._entries.items() if name not in meters}
+        # A meter is read after the new setting has been made, even if it was asked for before.
+        self._queue = deque(waiting for waiting in self._queue if waiting.subject not in meters)
+        if self.open and self.open.subject in meters:
+            self._push_aside()
         if self._variac:
             watts = volts**2 / (self._rig.heater.resistance or math.nan)
             text = f"Set the heater to {volts:.4g} V (about {watts:.3g} W)" if volts else "Turn the heater to zero"
             self._ask(Prompt("voltage", f"{text}, then confirm.", value=volts))
-        for name, channel in self._channels.items():
-            if volts and channel.role in POWER_ROLES:
-                self._ask_to_read(name)
+        for name in meters if volts else ():
+            self._ask_to_read(name)
+        self._open_next()
 
     def set_auxiliary(self, on: bool) -> None:
         if self._switches:
@@ -89,19 +92,19 @@ class ByHand:
 
     def answer(self, text: str) -> None:
         """Takes the reply to the open prompt, or says why it will not do."""
-        prompt = self.open
+        prompt, word = self.open, text.strip().lower()
+        if prompt and self._clock.now() < self._noticed and not prompt.task == word == "off":
+            self._withdraw("The request has just changed.")
+            self._queue.appendleft(replace(prompt))
+            self._open_next()
+            return
         try:
             if prompt is None:
                 raise InputError("No prompt is waiting.")
             if prompt.task == "read":
                 self._entries[prompt.subject] = (self._clock.now(), _entry(text, self._channels[prompt.subject]))
-            elif (word := text.strip().lower()) not in _AGREEMENT:
+            elif word not in _AGREEMENT:
                 raise InputError('Answer "ok" once it is done.')
-            elif word != "off" and self._clock.now() < self._noticed:
-                self._withdraw("The request has just changed.")
-                self._queue.appendleft(replace(prompt))
-                self._open_next()
-                return
         except InputError as refusal:
             self._tell("warning", f"The answer was refused: {refusal}")
             return

@@ -54,7 +54,7 @@ class Stages:
         if state in STEPPING:
             return steps - min(in_step, 0.9 * typical)
         later = filter(self._is_due, _BEFORE_STEPS[_BEFORE_STEPS.index(state) + 1 :])
-        return steps + sum(map(self.duration, later)) + max(self.duration(state) - in_state, 0.0)
+        return steps + sum(self.duration(stage) for stage in later) + max(self.duration(state) - in_state, 0.0)
 
     def _is_due(self, state: State) -> bool:
         protocol, stepping = self._protocol, self._itinerary.present is not None

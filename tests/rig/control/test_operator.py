@@ -119,13 +119,16 @@ def test_an_ok_meant_for_an_earlier_prompt_or_a_bare_enter_does_not_confirm_off(
     assert hand.open is None
 
 
-def test_an_ok_meant_for_the_last_setting_does_not_confirm_the_next():
-    hand = ByHand(parse_rig(rig_text(BY_HAND)).rig, VirtualClock())
+def test_a_new_setting_needs_its_own_ok_and_the_wattmeter_is_read_after_it():
+    clock = VirtualClock()
+    hand = ByHand(parse_rig(rig_text(BY_HAND)).rig, clock)
     hand.set_voltage(150)
     hand.set_voltage(50)
-    hand.answer("100")
     hand.answer("ok")
-    assert "50 V" in hand.open.text
+    assert "to 50 V" in hand.open.text
+    clock.sleep(3)
+    hand.answer("ok")
+    assert hand.open.subject == "power"
 
 
 EYE = {

@@ -50,7 +50,10 @@ def random_stretch(draw, changes, before):
     names = [f"{draw.choice(GLITCHES)}:{draw.choice(wired)}" for _ in range(draw.randrange(4))]
     names += draw.sample(FAULTS, draw.random() < 0.3)
     faults = [f"{name}@{draw.uniform(2, length):.2f}" for name in names]
-    return trial(changes, script=[*script, (length, "stop")], faults=faults, resuming=before)
+    run = trial(changes, script=[*script, (length, "stop")], faults=faults, resuming=before)
+    if not {*FAULTS, "restart:supply"} & set(names):
+        assert run.outcome.trip is None or run.outcome.trip.name == "hold-long"
+    return run
 
 
 def assert_sound(run):
@@ -65,7 +68,7 @@ def assert_sound(run):
     assert steps == sorted(set(steps))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 158, 205])  # the last two replace a variac's prompt
 def test_a_run_ends_off_with_sound_points_and_replays_exactly(tmp_path, seed):
     draw = random.Random(seed)
     changes, before = random_rig(draw), []
