@@ -95,7 +95,7 @@ def scatter_of_mean(series: Floats) -> Floats:
     correlations = covariances[:, 1:] / np.where(variances > 0, variances, 1.0)[:, None]
     leading: Floats = np.where(np.minimum.accumulate(correlations, axis=1) > 0, correlations, 0.0)
     pairs = np.arange(count - 1, 0, -1, dtype=np.float64) / count
-    summed: Floats = 1 + 2 * np.asarray(np.sum(leading * pairs, axis=1), np.float64)
+    summed: Floats = 1 + 2 * np.multiply(leading, pairs).sum(axis=1)
     # Taking out the mean lowers the first lag by about (1 + 3 rho) / n.
     first = np.clip(correlations[:, 0] + (1 + 3 * correlations[:, 0]) / count, 0.0, 0.999)
     independent = np.maximum(count / np.maximum(summed, (1 + first) / (1 - first)), 2.0)

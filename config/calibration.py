@@ -20,6 +20,8 @@ from .load import parse_toml
 from .rig import RigFile
 
 MOST_BATHS = 200
+SIMULATED = "SIMULATED"
+"""Stands in the `against` of a calibration that was made with simulated sensors."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,16 @@ def calibration_of(rig_file: RigFile) -> Calibration:
         message = f'"{name}" was not loaded with the rig. Put it beside the rig file, and load that.'
         raise RigError(rig_file.source, [Problem("thermocouples.calibration", message)])
     return parse_calibration(rig_file.files[name], name)
+
+
+def unfit_for_real_sensors(rig_file: RigFile) -> list[Problem]:
+    """The problem, if a calibration of simulated sensors would be applied to real ones."""
+    rig, calibration = rig_file.rig, calibration_of(rig_file)
+    sources = (rig.channels[name].source for name in calibration.channels if name in rig.channels)
+    real = any(source and not rig.instruments[source.instrument].simulated for source in sources)
+    cause = f"{rig.thermocouples.calibration} was made with simulated sensors, and these are real."
+    problem = Problem("thermocouples.calibration", f"{cause} Calibrate again, with --force.")
+    return [problem] if real and SIMULATED in calibration.against else []
 
 
 def parse_calibration(text: str, source: str) -> Calibration:

@@ -11,7 +11,7 @@ import numpy as np
 from ..analysis.correlations import CORRELATIONS
 from ..analysis.fitting import Branch, Enhancement, Estimate, Fit, Measures, Ranked
 from .columns import aligned
-from .plurals import counted
+from .phrases import counted
 from .terminal import figure
 
 

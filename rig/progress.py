@@ -11,6 +11,7 @@ from typing import cast
 
 from .control.actions import ACTION_NAMES, LONGEST_VALUE, Action, ActionName
 from .control.plan import span
+from .phrases import clock_time
 from .records import Event, Point, Record, Scan
 from .terminal import figure, say
 
@@ -78,12 +79,12 @@ def _line(record: Record) -> str:
         return f"{'Has  ' if record.data['present'] else 'LACKS'} {record.text}"
     if isinstance(record, Event):
         alarm = record.kind == "trip" or (record.kind == "heater" and record.data["on"] is None)
-        return f"{_stamp(record.time)} {_LABELS.get(record.kind, '!!! ' * alarm)}{record.text}"
+        return f"{clock_time(record.time)} {_LABELS.get(record.kind, '!!! ' * alarm)}{record.text}"
     if isinstance(record, Point):
         row = record.values
         flux, superheat, doubt = (float(row[key]) for key in ("heat_flux_W_m2", "superheat_K", "u_superheat_K"))
-        result = f"{figure(flux / 1000, 2)} kW/m^2, superheat {figure(superheat, 3)} ± {figure(doubt, 3)} K"
-        return f"{_stamp(record.time)} Point of step {row['step']} ({row['direction']}, {row['status']}): {result}"
+        result = f"{figure(flux / 1000, 2)} kW/m^2, superheat {figure(superheat, 3)} K (u {figure(doubt, 3)} K)"
+        return f"{clock_time(record.time)} Point of step {row['step']} ({row['direction']}, {row['status']}): {result}"
     now = cast(Scan, record).derived
     parts = [
         f"{figure(now.power_W, 1)} W",
@@ -94,12 +95,7 @@ def _line(record: Record) -> str:
         parts.append(f"drift to come < {now.bound_K:.2f} K")
     if now.steady_in_s > 0:
         parts.append(f"steady in {span(now.steady_in_s)}")
-    return f"{_stamp(cast(Scan, record).time)}   {', '.join(parts)}; about {span(now.run_left_s)} left"
-
-
-def _stamp(seconds: float) -> str:
-    minutes, second = divmod(int(seconds), 60)
-    return f"{minutes // 60:2d}:{minutes % 60:02d}:{second:02d}"
+    return f"{clock_time(cast(Scan, record).time)}   {', '.join(parts)}; about {span(now.run_left_s)} left"
 
 
 def parse_typed(line: str, prompt_open: bool, *, alarm: bool = False) -> Action | None:

@@ -19,7 +19,7 @@ def command(
     """Reduce other software's logs, or a table of heat flux and superheat, into a run file."""
     from ..importers.importing import import_logs
     from ..loading import load
-    from ..plurals import counted
+    from ..phrases import counted
     from ..terminal import print_points
 
     imported = import_logs(files, load(rig, "reduce"), out, as_live=as_live)

@@ -9,7 +9,7 @@ import typer
 def command(run: Annotated[Path, typer.Argument(metavar="RUN.h5", help="The run file, or its journal.")]) -> None:
     """Build the run file from a journal that was left behind."""
     from ...config.errors import BoilrigError
-    from ..plurals import counted
+    from ..phrases import counted
     from ..store.claim import claim
     from ..store.frames import journal_path, run_path
     from ..store.run import open_run

@@ -8,13 +8,13 @@ from datetime import date
 from itertools import count
 from pathlib import Path
 
-from ...config.calibration import Calibration, format_calibration
+from ...config.calibration import SIMULATED, Calibration, format_calibration
 from ...config.errors import BoilrigError, InputError, Problem, RigError, describe
 from ...config.rig import RigFile
 from ..control.plan import span
 from ..store.export import new_file
 from .baths import BathWatcher, Stillness, refusal
-from .checking import SIMULATED, Say
+from .checking import Say
 from .corrections import Comparison, compare, corrections
 from .diagnosis import celsius
 from .miswiring import ROOM, likely_cause

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from ...analysis.reduction import Reducer
 from ...config import units
-from ...config.calibration import calibration_of
+from ...config.calibration import unfit_for_real_sensors
 from ...config.channels import DIMENSIONS, Channel
 from ...config.errors import Problem
 from ...config.rig import Rig, RigFile
@@ -24,8 +24,6 @@ Say = Callable[[str], None]
 SCANS = 6
 PAUSE = 0.25
 """The least time from one scan to the next, so that a meter has a new reading to give."""
-SIMULATED = "SIMULATED"
-"""Stands in the `against` of a calibration that was made with simulated sensors."""
 
 _SHOWN = {
     units.TEMPERATURE: ("°C", "K", 1.0, units.ZERO_CELSIUS),
@@ -59,7 +57,7 @@ def check_rig(rig_file: RigFile, readout: Readout, say: Say, *, heats: bool) -> 
     excused = [name for name in faults if rig.channels[name].exclude is not None and not _would_trip(rig, sample, name)]
     problems += [problem for name, problem in faults.items() if name not in excused]
     problems += _heating_faults(sample, supply_on)
-    problems += _calibration_faults(rig_file, readout)
+    problems += [] if readout.plant else unfit_for_real_sensors(rig_file)
 
     rows = [_row(sample, name, name in readout.channels, name in faults) for name in rig.channels]
     title = f"Channels: the mean of {SCANS} scans, and the noise of one reading"
@@ -162,14 +160,6 @@ def _heating_faults(sample: Sample, supply_on: bool | None) -> Iterator[Problem]
     if sample.is_heated and supply_on is False:
         cause = f"It says that it is off, but the heater draws {sample.power:.4g} W."
         yield Problem("heater.supply", f"{cause} Check that it feeds this heater, and the zero of the power's meter.")
-
-
-def _calibration_faults(rig_file: RigFile, readout: Readout) -> Iterator[Problem]:
-    rig, calibration = rig_file.rig, calibration_of(rig_file)
-    tables = (rig.instruments.get(_instrument_of(rig, name)) for name in calibration.channels if name in rig.channels)
-    if SIMULATED in calibration.against and not readout.plant and any(one and not one.simulated for one in tables):
-        cause = f"{rig.thermocouples.calibration} was made with simulated sensors, and these are real."
-        yield Problem("thermocouples.calibration", f"{cause} Calibrate again, with --force.")
 
 
 def _protections(readout: Readout) -> Iterator[str]:

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from ...analysis.correlations.curves import reference_curves
+from ...config.calibration import unfit_for_real_sensors
 from ...config.clock import SystemClock
-from ...config.errors import BoilrigError
+from ...config.errors import BoilrigError, RigError
 from ...config.rig import RigFile
 from ...drivers.catalogue import make_instruments
 from ...sim.faults import Fault
@@ -83,6 +84,8 @@ class Experiment:
 
     def _make_ready(self) -> None:
         rig, simulation = self._rig_file.rig, self._simulation
+        if simulation is None and (problems := unfit_for_real_sensors(self._rig_file)):
+            raise RigError(self._rig_file.source, problems)
         self._held.enter_context(claim(self._path))
         self._mailbox = Mailbox(self._path)
         self._held.callback(self._mailbox.close)

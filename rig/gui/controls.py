@@ -10,10 +10,11 @@ from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QApplication, QComboBox, QLineEdit, QPushButton, QSlider, QWidget
 
 from ..control.actions import LONGEST_VALUE, Action, ActionName
+from ..phrases import clock_time
 from ..records import Event
 from .feeds import Playback
 from .parts import Card, button, label, row
-from .story import Story, clock_time
+from .story import Story
 
 Send = Callable[[Action], None]
 _LEVEL = "such as 35 kW/m^2, 400 W or 120 V"

@@ -9,10 +9,10 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QWidget
 
 from ..control.states import DESCRIPTIONS
-from ..plurals import counted
+from ..phrases import clock_time, counted
 from .headline import Headline
 from .parts import Card, button, column, label, row, tip
-from .story import Story, clock_time, figure
+from .story import Story, figure
 from .theme import ALARM_FLASH, TONES
 
 STOP_KEY = "F12"

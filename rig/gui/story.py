@@ -177,11 +177,6 @@ def number(point: Point, column: str) -> float:
     return float(value) if isinstance(value, int | float) else math.nan
 
 
-def clock_time(seconds: float) -> str:
-    whole = int(max(seconds, 0)) if math.isfinite(seconds) else 0
-    return f"{whole // 3600}:{whole // 60 % 60:02d}:{whole % 60:02d}"
-
-
 def figure(value: float, form: str, unit: str = "") -> str:
     """A missing value is a dash, never a zero or the one before."""
     return f"{value:z{form}} {unit}".strip() if math.isfinite(value) else "–"

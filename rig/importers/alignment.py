@@ -9,7 +9,7 @@ import numpy as np
 
 from ...analysis.arrays import Floats
 from ...config.errors import InputError
-from ..plurals import counted
+from ..phrases import counted
 from .clocks import times_of, usual_interval
 from .sheet import Mask, Notice, Sheet, Times
 from .stamps import DAY

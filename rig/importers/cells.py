@@ -9,7 +9,7 @@ import numpy as np
 
 from ...analysis.arrays import Floats
 from ...config.errors import InputError
-from ..plurals import counted
+from ..phrases import counted
 from .sheet import Column, Notice, Sheet, at_lines, shown
 
 OVERLOAD = 1e30

@@ -12,7 +12,7 @@ from ...analysis.take import Take
 from ...config.errors import InputError, suggest
 from ...config.importing import StepColumn, StepTimes
 from ...config.rig import RigFile
-from ..plurals import counted
+from ..phrases import counted
 from .alignment import Part, on_one_clock, resample, uncovered
 from .channels import column_of, columns_of, is_needed, missing_columns, read_channel
 from .clocks import put_in_order

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...analysis.arrays import Floats
 from ...config.errors import InputError
-from ..plurals import counted
+from ..phrases import counted
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]

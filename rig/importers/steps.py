@@ -10,7 +10,7 @@ from ...analysis.arrays import Floats
 from ...analysis.take import Direction
 from ...config.errors import InputError
 from ...config.importing import Importing, Moment, StepTimes
-from ..plurals import counted
+from ..phrases import counted
 from .plateaus import find_plateaus
 from .sheet import Notice, Times
 from .stamps import DAY

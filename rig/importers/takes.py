@@ -9,7 +9,7 @@ from ...analysis.arrays import Floats
 from ...analysis.take import PointStatus, Take
 from ...config.errors import InputError
 from ...config.rig import Rig
-from ..plurals import counted
+from ..phrases import counted
 from ..records import Derived
 from .log import Log
 from .sheet import Notice

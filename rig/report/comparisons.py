@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analysis.fitting import Branch, Enhancement, enhancement, rank
 from ...config.errors import InputError
-from ..plurals import counted
+from ..phrases import counted
 from .drawing import (
     COLUMN,
     FLUX_AXIS,

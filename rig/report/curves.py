@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.arrays import Floats
-from ..plurals import counted
+from ..phrases import counted
 from .drawing import (
     COLUMN,
     FLUX_AXIS,

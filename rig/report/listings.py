@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..plurals import counted
+from ..phrases import clock_time, counted
 from ..records import Event
 from .budget import source_name
 from .series import FLUX, HTC, SUPERHEAT, Mask, Series, spread
 from .table import Cell, Column, Table
-from .wording import COVERAGE, MISSING, clock, fixed, typeset, with_uncertainty
+from .wording import COVERAGE, MISSING, fixed, typeset, with_uncertainty
 
 MOST_ROWS = 1000
 _MOST_WARNINGS = 100
@@ -86,7 +86,7 @@ def warning_tables(series: Series) -> Iterator[Table]:
             alike.setdefault(text, []).append(event.time)
     texts = list(alike)
     shown = [text for place, text in enumerate(texts) if place < _MOST_WARNINGS or text.startswith("Trip: ")]
-    rows = [[clock(alike[text][0]), str(len(alike[text])) if alike[text][1:] else "", text] for text in shown]
+    rows = [[clock_time(alike[text][0]), str(len(alike[text])) if alike[text][1:] else "", text] for text in shown]
     note = f"{len(texts) - len(shown)} more are in the run file." if len(shown) < len(texts) else ""
     if rows:
         yield Table(
@@ -99,7 +99,7 @@ def event_tables(series: Series) -> Iterator[Table]:
     notable = [event for event in log if event.kind not in (*_ROUTINE, "warning", "fault", "peak-flux")]
     for events, caption, folded in ((notable, "Events", False), (log, "The whole log", True)):
         most = MOST_ROWS if folded else MOST_ROWS // 4
-        rows = [[clock(event.time), event.kind, event_text(event)] for event in events]
+        rows = [[clock_time(event.time), event.kind, event_text(event)] for event in events]
         if len(rows) > most:
             rows[most // 2 : -most // 2] = [[MISSING, "", f"{len(rows) - most} more are in the run file."]]
         if rows:

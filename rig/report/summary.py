@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from ...config.section import Block, Tube
-from ..plurals import counted
+from ..phrases import counted
 from ..records import Event
 from .series import FLUX, HTC, SUPERHEAT, Series
 from .wording import duration, fixed, measured, significant, typeset

@@ -56,14 +56,6 @@ def measured(value: float, standard: float, unit: str) -> str:
     return f"{' ± '.join(filter(None, with_uncertainty(value, standard)))} {unit}"
 
 
-def clock(seconds: float) -> str:
-    """Hours, minutes and seconds."""
-    if not math.isfinite(seconds):
-        return MISSING
-    minutes, rest = divmod(round(max(seconds, 0)), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
-
-
 def duration(seconds: float) -> str:
     unit, size = ("h", 3600) if seconds >= 7200 else ("min", 60) if seconds >= 120 else ("s", 1)
     count = seconds / size

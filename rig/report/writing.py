@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...config.errors import InputError
-from ..plurals import counted
+from ..phrases import counted
 from ..store.disk import cause
 from ..store.export import new_file
 from .drawing import FORMATS, Picture, journal_style

@@ -176,7 +176,8 @@ def test_the_temperature_is_asked_for_once_the_bath_has_been_read(boilrig, tmp_p
     real = (tmp_path / "rig.toml").read_text(encoding="utf-8").replace("simulated = true", "")
     named = real.replace("[thermocouples]", '[thermocouples]\ncalibration = "rig-calibration.toml"')
     (tmp_path / "rig.toml").write_text(named, encoding="utf-8")
-    assert "made with simulated sensors, and these are real" in boilrig("check", tmp_path / "rig.toml").err
+    for command in (["check"], ["run", "--headless", "--out", tmp_path / "run.h5"]):
+        assert "made with simulated sensors, and these are real" in boilrig(*command, tmp_path / "rig.toml").err
 
 
 def test_a_rig_whose_heater_is_on_is_refused(boilrig, tmp_path, served):

@@ -33,7 +33,7 @@ def test_a_simulated_run_is_marked_in_every_figure_and_says_how_it_was_made(boil
         assert words in page.figures[CURVE]
 
     again, changes = tmp_path / "again.h5", {"section.conductivity": "300 W/(m K)", "steady.tolerance": "0.01 K"}
-    assert boilrig("replay", run, "--rig", write_rig(tmp_path, changes), "--out", again).status == 0
+    assert boilrig("replay", run, "--rig", write_rig(tmp_path, changes), "--out", again, "--headless").status == 0
     text = report(boilrig, again).text
     for words in ("reduced again from run.h5", "taken as 300 W/(m K)", "degassed at 60", "bounded within 0.05 K"):
         assert words in text
