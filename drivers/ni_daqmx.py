@@ -4,6 +4,7 @@ import importlib
 import math
 import re
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
@@ -19,6 +20,8 @@ from .wiring import Wiring
 
 _NUMBER = reading_like(rf"(?i)({NUMBER}|NAN)")
 _INSTALL = 'Install NI-DAQmx from ni.com, and its Python package with: pip install "boilrig[ni]"'
+_SLOWEST = 0.06
+"""Seconds for each channel of a thermocouple module at its finest resolution."""
 _HOTTEST = {"B": 1820, "E": 1000, "J": 1200, "K": 1372, "N": 1300, "R": 1768, "S": 1768, "T": 400}
 """The top of each type's range, °C."""
 
@@ -27,7 +30,8 @@ class NiDaqmx(Driver):
     """`address` is the device's name in NI MAX, such as "cDAQ1Mod1"."""
 
     keys = ("address", "timeout")
-    reading_time = 0.06
+    reading_time = _SLOWEST
+    """Timed on connecting, since devices differ a thousandfold."""
 
     def __init__(self, wiring: Wiring | None = None) -> None:
         super().__init__(wiring)
@@ -61,7 +65,10 @@ class NiDaqmx(Driver):
                 device = self._task.devices[0] if self.wiring.channels else None
                 self._finds_open_couples = False
                 if device is not None:
+                    self._sample()  # the first also starts the task
+                    began = time.perf_counter()
                     self._sample()
+                    self.reading_time = (time.perf_counter() - began) / len(self.wiring.channels)
                     with suppress(nidaqmx.DaqError):
                         self._finds_open_couples = self._task.in_stream.open_chans_exist is not None
                 return f"{device.product_type},{device.serial_num:X}" if device else "NI-DAQmx (no channels)"
@@ -122,7 +129,7 @@ class NiDaqmx(Driver):
     def _sample(self) -> dict[str, float]:
         """One new sample of every channel, in volts or °C."""
         terminals = list(self.wiring.channels)
-        timeout = (self.wiring.table.timeout or 1.0) + len(terminals) * self.reading_time
+        timeout = (self.wiring.table.timeout or 1.0) + len(terminals) * _SLOWEST
         sample = self._task.read(timeout=timeout)
         values: dict[str, float] = dict(zip(terminals, sample if len(terminals) > 1 else [sample], strict=True))
         if self._finds_open_couples and self._task.in_stream.open_chans_exist:
@@ -139,7 +146,7 @@ class NiDaqmx(Driver):
 class NiStandIn(ScpiDriver):
     """Takes the task's place on the simulated bench, where there must be bytes."""
 
-    reading_time = NiDaqmx.reading_time
+    reading_time = _SLOWEST
 
     def __init__(self, link: TextLink, wiring: Wiring | None = None) -> None:
         super().__init__(link, wiring)

@@ -196,7 +196,9 @@ class Model:
         one, probe = np.ones(1), np.array([1.0, math.e])
         ends = self._call(probe) if form == "power" else self._call(probe, one)
         a = ends[0] if form == "power" else self._call(one, difference)
-        return (a * difference) ** (1 / (1 - np.log(ends[1] / ends[0])))
+        flux = a * difference
+        flux **= 1 / (1 - np.log(ends[1] / ends[0]))
+        return flux
 
     def _answer(self, q: Floats, difference: Floats, htc: Floats, given: str) -> Prediction:
         notes = list(self.notes)

@@ -73,6 +73,7 @@ class LiveBench:
             raise error
         events += self.links.connect(name for name in self.links.instruments if name not in switches)
         self.heaters.try_protections()
+        self._scanner = Scanner(self._rig, self.links, self._clock)  # a meter may know its speed only now
         if (needed := self._scanner.duration) > self._rig.steady.interval:
             text = f"A scan takes about {needed:.2g} s, longer than steady.interval, so scans will follow at once."
             events.append(Event(self.now(), "warning", text))

@@ -65,6 +65,13 @@ def test_one_channel_on_a_device_that_cannot_find_an_open_couple(task):
     assert meter.read(["ai0"]) == [99.5]
 
 
+def test_the_time_of_a_reading_is_measured(task, monkeypatch):
+    monkeypatch.setattr("boilrig.drivers.ni_daqmx.time", Mock(perf_counter=Mock(side_effect=[10.0, 10.2])))
+    meter = driver()
+    meter.connect()
+    assert meter.reading_time == pytest.approx(0.05)  # 0.2 s for four channels
+
+
 def test_a_device_that_is_unplugged_frees_its_task_and_can_be_set_up_again(task):
     meter = driver()
     meter.connect()
