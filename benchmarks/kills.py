@@ -1,6 +1,7 @@
 """Ends real runs on a served rig at random moments, in every way and state, and asks the instruments what is on."""
 
 import itertools
+import math
 import os
 import random
 import signal
@@ -61,7 +62,8 @@ def main():
     score("heaters left on", sum(seconds is None for _, seconds, _ in results), at_most=0)
     score("shown scans lost", sum(max(lost, 0) for _, _, lost in results), at_most=0)
     for way in WAYS:
-        times = [seconds for one, (on, seconds, _) in zip(ways, results, strict=True) if one == way and on and seconds]
+        own = (result for one, result in zip(ways, results, strict=True) if one == way)
+        times = [math.inf if seconds is None else seconds for on, seconds, _ in own if on]
         what = f"{way}, {len(times)} with a heater on: median {statistics.median(times):.2f} s to off, longest"
         score(what, max(times), at_most=15 if way == "SIGSTOP" else 2)
 

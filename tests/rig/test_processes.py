@@ -83,6 +83,19 @@ def test_a_closed_terminal_stops_the_run_and_typing_in_it_steers(tmp_path):
         assert_off_and_recorded(run, shown, "stopped")
 
 
+def test_under_nohup_a_hang_up_leaves_the_run_going(tmp_path):
+    with served_run(tmp_path) as run:
+        run.start("--headless", preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
+        run.wait_for_heat()
+        run.process.send_signal(signal.SIGHUP)
+        shown = run.scans_shown + 5
+        wait_for(lambda: run.scans_shown >= shown)
+        assert run.supply_is_on()
+        run.process.terminate()
+        assert run.process.wait(60) == 1
+        assert_off_and_recorded(run, shown, "stopped")
+
+
 def test_after_a_kill_the_guard_switches_off_and_the_run_resumes(tmp_path, boilrig):
     with served_run(tmp_path) as run:
         run.start("--headless")

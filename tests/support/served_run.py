@@ -1,5 +1,6 @@
 """A real `boilrig run` process on a served rig, and a way to ask the instruments themselves what is on."""
 
+import signal
 import socket
 import subprocess
 import sys
@@ -60,6 +61,8 @@ class ServedRun:
         return [sys.executable, *self.program, "run", str(self.rig), "--out", str(out or self.path), *words]
 
     def start(self, *words, **streams):
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+            signal.signal(signal.SIGHUP, lambda *_: None)  # the run would inherit our nohup, but not a handler
         with (self.folder / "output.txt").open("ab") as output:
             streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output, **streams}
             self.process = subprocess.Popen(self.command(*words), **streams)
