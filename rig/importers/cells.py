@@ -24,6 +24,7 @@ _NUMBER = re.compile(r"[-+]?(?:\d[\d.,' ]{0,60}|[.,]\d{1,60})(?:[eE][-+]?\d{1,3}
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?) ?((?:[^\W\d_]|[°%])[\w°/^]{0,9})")
+_WITH_SPREAD = re.compile(r"[-+]?\d[\d.,]* ?(?:±|\+/?-) ?\d[\d.,]* ?%?")
 _SWITCH = {"true": 1.0, "false": 0.0}
 _CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d{1,4}([-/.])\w{1,9}\1\d{1,4}|\d{8}[T_]\d{6}|\d年")
 
@@ -40,7 +41,7 @@ def is_value(cell: str) -> bool:
     cell = tidy(cell)
     if len(cell) > 64:
         return False
-    if _NUMBER.fullmatch(cell) or _WITH_UNIT.fullmatch(cell):
+    if _NUMBER.fullmatch(cell) or _WITH_UNIT.fullmatch(cell) or _WITH_SPREAD.fullmatch(cell):
         return True
     return _CLOCK_OR_DATE.search(cell) is not None and sum(map(str.isalpha, cell)) <= sum(map(str.isdigit, cell)) + 2
 

@@ -189,7 +189,7 @@ def _uncertainty_of(sheet: Sheet, column: Column, name: str) -> Column | None:
 
 
 def _table(sheet: Sheet, settings: Importing, scans: int, notices: list[Notice]) -> pd.DataFrame:
-    exported = is_exported_points(sheet)
+    exported, earlier = is_exported_points(sheet), len(notices)
     columns: dict[str, Any] = _as_exported(sheet) if exported else {}
     for name in _QUANTITIES:
         if column := _find(sheet, name, settings):
@@ -208,7 +208,10 @@ def _table(sheet: Sheet, settings: Importing, scans: int, notices: list[Notice])
         points[_SUPERHEAT] = points[_FLUX] / points[_HTC].where(points[_HTC] != 0)
     whole = (points[_FLUX].notna() & points[_SUPERHEAT].notna()).to_numpy()
     if not whole.any():
-        raise InputError(f"{sheet.source}: no row has both a heat flux and a superheat, so there is nothing to import.")
+        empty = f"{sheet.source}: no row has both a heat flux and a superheat, so there is nothing to import."
+        causes = [notice.text for notice in notices[earlier:] if "cells" in notice.data]
+        cure = ['Give each cell one number, and put a standard uncertainty in a column such as "u(q)".'] * bool(causes)
+        raise InputError("\n".join([empty, *causes, *cure]))
     if not exported:
         notices += left_out(sheet.source, sheet.lines[~whole], "they lack a heat flux or a superheat")
         sums = whole & _are_sums(sheet)

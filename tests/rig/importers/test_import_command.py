@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from logs import HEADER, block_rig, readings, stepped, write
 
+from boilrig.config import InputError
 from boilrig.config.presets import preset_names, preset_text
 from boilrig.rig.importers.points import read_points
 from boilrig.rig.store.run import open_run
@@ -353,3 +354,9 @@ def test_an_amplitude_is_not_drafted_as_a_current(boilrig, tmp_path):
     draft = boilrig("init", "--from", write(tmp_path, "a.csv", "time,Amplitude,amps\n0,1,2\n1,1,2\n"), "-").out
     assert 'Amplitude = { role = "monitor"' in draft
     assert 'amps = { role = "current"' in draft
+
+
+@pytest.mark.parametrize("rows", ["20 ± 1,5\n40 ± 2,7\n", "20 ± 1,5 +/- 0.1\n40 ± 2,7 +/- 0.1\n"])
+def test_a_table_of_points_without_numbers_names_the_cells_that_are_none(tmp_path, rows):
+    with pytest.raises(InputError, match=r'(?s)column "q \(kW/m2\)".*"20 ± 1": not a number.*u\(q\)'):
+        read_points(write(tmp_path, "q.csv", f"q (kW/m2),dT (K)\n{rows}"))
