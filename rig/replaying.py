@@ -10,6 +10,7 @@ from ..sim.clock import VirtualClock
 from .control.itinerary import Row
 from .control.replay import replay
 from .records import Header, Point, Record
+from .rereduce import differences
 from .store.claim import check_new, claim
 from .store.journal import JournalWriter, journal_path
 from .store.reading import read_records
@@ -25,6 +26,16 @@ class Replayed:
     same_scans: bool
     """Whether the controller took each point from the scans that the run took it from."""
     identical: bool
+    differences: list[str]
+    """What differs by more than rounding, if the scans are the same."""
+
+    def verdict(self) -> str:
+        points = f"The {len(self.points)} points are"
+        if self.identical:
+            return f"{points} the same as those logged, to the last digit."
+        if self.differences:
+            return "\n".join([f"{points} NOT those logged.", *self.differences])
+        return f"{points} the same as those logged, but for the last few digits, which differ between computers."
 
 
 def replay_run(run: Path, out: Path | None, speed: float | None, show: Callable[[Record], None]) -> Replayed:
@@ -56,7 +67,8 @@ def replay_run(run: Path, out: Path | None, speed: float | None, show: Callable[
             if not written:
                 raise journals[0].failure or BoilrigError(f"{out}: the disk did not take the whole replay.")
             build_run_file(out)
-    return Replayed(points, same_scans, _agree(logged, points, lambda row: row))
+    identical = _agree(logged, points, lambda row: row)
+    return Replayed(points, same_scans, identical, differences(logged, points) if same_scans else [])
 
 
 def _agree(logged: list[Row], points: list[Row], columns: Callable[[Row], Iterable[str]]) -> bool:

@@ -50,10 +50,9 @@ class Changes:
     def lines(self) -> list[str]:
         """All of it as plain text."""
         keys = [f"  {key}: {old or '(not given)'} -> {new or '(not given)'}" for key, (old, new) in self.keys.items()]
-        moved = [f"  {column}: {change:+.4g} at step {step}" for column, (change, step) in self.largest.items()]
         return [
             *(["Changed in the rig file:", *keys] if keys else ["No key of the rig file has changed."]),
-            *(["Largest change in each column:", *moved] if moved else ["No number of any point has moved."]),
+            *(_listed(self.largest) or ["No number of any point has moved."]),
             *self.notes,
         ]
 
@@ -228,6 +227,16 @@ def _flattened(table: Mapping[str, Any], within: str = "") -> Iterator[tuple[str
             yield from _flattened(cast(dict[str, Any], value), f"{within}{key}.")
         else:
             yield f"{within}{key}", json.dumps(value, ensure_ascii=False, default=str)
+
+
+def differences(before: Sequence[Row], after: Sequence[Row]) -> list[str]:
+    """How two reductions of the same scans differ by more than rounding, as lines of text."""
+    return [*_listed(_largest_changes(before, after)), *_other_changes(before, after)]
+
+
+def _listed(largest: Mapping[str, tuple[float, int]]) -> list[str]:
+    moved = [f"  {column}: {change:+.4g} at step {step}" for column, (change, step) in largest.items()]
+    return ["Largest change in each column:", *moved] if moved else []
 
 
 def _largest_changes(before: Sequence[Row], after: Sequence[Row]) -> dict[str, tuple[float, int]]:

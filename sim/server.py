@@ -102,9 +102,10 @@ class ServedBench:
             return self._place_on_bus(bench.stations[name])
         if wiring.link == "serial" and (path := board.open_line(connect)):
             return Address(f"ASRL{path}::INSTR")
+        wiring.link = "bus" if dialect.gpib_only else "network"
+        dialect.power_on()  # so that it behaves as on its new link
         if dialect.gpib_only:
             return self._place_on_bus(bench.stations[name])
-        wiring.link = "network"
         return Address(_socket(board.listen(connect)))
 
     def _place_on_bus(self, station: Station) -> Address:

@@ -44,8 +44,7 @@ def command(
             say("This version's controller would take other scans. The run's own choice is kept.", sys.stderr)
     if replayed and replayed.same_scans:
         print_points(replayed.points, source.simulated)
-        same = "the same as those logged, to the last digit" if replayed.identical else "NOT quite those logged"
-        say(f"The {len(replayed.points)} points are {same}.")
+        say(replayed.verdict())
     else:
         changes = reduce_again(run, load(rig, "reduce") if rig else source.rig_file, out)
         print_points(changes.points, source.simulated)

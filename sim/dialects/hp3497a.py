@@ -4,7 +4,6 @@ import re
 
 from .base import LINE_CYCLE, Answer, Dialect, Slow, quantise, range_for
 from .hp3421a import short_reading
-from .wiring import Wiring
 
 _RANGES = (0.1, 1.0, 10.0, 100.0)
 _CODE = re.compile(r"([A-Z]{2})(\d{0,6})|[\s,;]|(.)", re.ASCII | re.DOTALL)
@@ -35,11 +34,8 @@ class Hp3497a(Dialect):
     talks_unasked = True
     gpib_address = 9
 
-    def __init__(self, wiring: Wiring) -> None:
-        super().__init__(wiring)
-        self.message_end = b"\r" if wiring.link == "serial" else b"\n"
-
     def power_on(self) -> None:
+        self.message_end = b"\r" if self.wiring.link == "serial" else b"\n"
         self._set = {"VR": 5, "VT": 1, "VD": 5, "VN": 1, "VA": 1, "VW": 0, "AF": 0, "AL": 999}
         self._status = 0
         self._close(None)

@@ -201,3 +201,15 @@ def test_a_window_that_cannot_start_is_explained_before_heating(boilrig, tmp_pat
     result = boilrig("run", write_rig(tmp_path, THREE_STEPS), "--sim", "--speed", "max", "--out", run)
     assert result.status == 0
     assert "without a window" in result.err
+
+
+@pytest.mark.parametrize(
+    ("kelvin", "said"), [(1e-13, "but for the last few digits"), (0.25, "superheat_K: -0.25 at step 2")]
+)
+def test_a_replay_tells_rounding_from_a_point_that_has_moved(boilrig, tmp_path, run, kelvin, said):
+    assert boilrig("run", write_rig(tmp_path, THREE_STEPS), *SIM, "--out", run).status == 0
+    with h5py.File(run, "r+") as file:
+        file["points/superheat_K"][1] += kelvin
+    result = boilrig("replay", run, "--headless")
+    assert said in result.out
+    assert ("NOT those logged" in result.out) == (kelvin > 1e-9)

@@ -101,6 +101,12 @@ def start():
         yield make
 
 
+@pytest.fixture
+def no_ptys(monkeypatch):
+    """As on Windows."""
+    monkeypatch.setattr("boilrig.sim.switchboard.open_pty", lambda: None)
+
+
 def test_every_driver_has_a_dialect():
     assert set(DRIVERS) - {"manual"} == set(MODELS)
 
@@ -125,3 +131,19 @@ def test_a_supply_heats_and_switches_off(start, model, address, extra):
     assert plant.volts == 50
     supply.switch_off()
     assert (supply.is_on(), plant.volts) == (False, 0)
+
+
+def is_serial(instruments):
+    return SERIAL in instruments or "COM3" in instruments
+
+
+@pytest.mark.usefixtures("no_ptys")
+@pytest.mark.parametrize(("instruments", "channels", "expected"), [one for one in METERS if is_serial(one.values[0])])
+def test_a_serial_meter_is_served_where_there_are_no_ptys(start, instruments, channels, expected):
+    test_a_meter_reads_its_terminals(start, instruments, channels, expected)
+
+
+@pytest.mark.usefixtures("no_ptys")
+@pytest.mark.parametrize(("model", "address", "extra"), [one for one in SUPPLIES if is_serial(one[1])])
+def test_a_serial_supply_is_served_where_there_are_no_ptys(start, model, address, extra):
+    test_a_supply_heats_and_switches_off(start, model, address, extra)

@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -13,7 +14,8 @@ EVERY_TWO_SECONDS = 2.0 * np.arange(30)
 def from_(start, form, step=2.0, zone=None):
     def stamp(row):
         moment = start + timedelta(seconds=step * row)
-        return (moment.astimezone(ZoneInfo(zone)) if zone else moment).strftime(form)
+        moment = moment.astimezone(ZoneInfo(zone)) if zone else moment
+        return re.sub("%.", lambda code: moment.strftime(code[0]), form)  # Windows' strftime takes only its code page
 
     return stepped(stamp=stamp)
 
