@@ -61,7 +61,7 @@ class CappedRun:
             raise BoilrigError(f"The run did not heat:\n{output.read_text(encoding='utf-8', errors='replace')}")
         # On Windows a virtual environment's python.exe only launches the real one.
         family = [psutil.Process(child.pid), *psutil.Process(child.pid).children(recursive=True)]
-        self._controller = [one for one in family if "--headless" in one.cmdline()][-1]
+        self._controller = [one for one in family if str(rig) in one.cmdline()][-1]
 
     def kill(self) -> None:
         self._started().kill()

@@ -17,7 +17,7 @@ from served_run import IMPATIENT, served_run, wait_for
 
 from boilrig.rig import open_run
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="these signals are POSIX's")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX's signals and terminals")
 
 
 def assert_off_and_recorded(run, shown, status):
@@ -30,6 +30,7 @@ def assert_off_and_recorded(run, shown, status):
     assert run.served.plant.watts == 0
 
 
+@posix_only
 @pytest.mark.parametrize(("name", "times"), [("SIGINT", 20), ("SIGTSTP", 1)])
 def test_a_signal_or_a_burst_of_them_stops_the_run(tmp_path, name, times):
     with served_run(tmp_path) as run:
@@ -44,6 +45,7 @@ def test_a_signal_or_a_burst_of_them_stops_the_run(tmp_path, name, times):
         assert_off_and_recorded(run, shown, "stopped")
 
 
+@posix_only
 def test_output_to_a_reader_that_has_stalled_or_gone_does_not_keep_a_termination_from_ending_the_run(tmp_path):
     (stalled, output), (gone, errors) = os.pipe(), os.pipe()
     os.close(gone)
@@ -65,6 +67,7 @@ def fill(pipe):
         stream.write(bytes(2**22))
 
 
+@posix_only
 def test_a_closed_terminal_stops_the_run_and_typing_in_it_steers(tmp_path):
     import fcntl
     import termios
@@ -83,6 +86,7 @@ def test_a_closed_terminal_stops_the_run_and_typing_in_it_steers(tmp_path):
         assert_off_and_recorded(run, shown, "stopped")
 
 
+@posix_only
 def test_under_nohup_a_hang_up_leaves_the_run_going(tmp_path):
     with served_run(tmp_path) as run:
         run.start("--headless", preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
@@ -123,8 +127,8 @@ def test_a_frozen_controller_is_ended_so_that_its_serial_port_comes_free(tmp_pat
         run.start("--headless")
         run.wait_for_heat()
         shown = run.scans_shown
-        run.process.send_signal(signal.SIGSTOP)
-        assert run.process.wait(60) == -signal.SIGKILL
+        run.controller.suspend()
+        assert run.process.wait(60) == (-signal.SIGKILL if os.name == "posix" else signal.SIGTERM)  # psutil's kill
         assert_off_and_recorded(run, shown, "recovered")
 
 
@@ -159,14 +163,14 @@ def test_a_watchdog_and_a_timed_relay_cover_a_dead_computer(tmp_path):
         run.start("--headless")
         run.wait_for_heat()
         (guard,) = run.children("control.guard")
-        run.process.send_signal(signal.SIGSTOP)
+        run.controller.suspend()
         guard.kill()
         run.process.kill()
         wait_for(lambda: run.served.plant.watts == 0 and not run.relay_is_closed())  # a query would feed the watchdog
         assert "watchdog cuts the heater 5 s after" in run.output
 
 
-def test_a_stuck_supply_is_shouted_about_and_the_guard_keeps_trying(tmp_path):
+def test_a_stuck_supply_is_shouted_about_and_the_guard_keeps_trying(tmp_path, boilrig):
     with served_run(tmp_path) as run:
         run.program = IMPATIENT
         run.start("--headless")
@@ -174,7 +178,10 @@ def test_a_stuck_supply_is_shouted_about_and_the_guard_keeps_trying(tmp_path):
         (guard,) = run.children("control.guard")
         with run.served.bench.lock:
             run.served.bench.stations["supply"].suffer("supply-stuck-on")
-        run.process.terminate()
+        if os.name == "posix":
+            run.process.terminate()
+        else:  # where that would be a kill
+            boilrig("send", run.path, "stop")
         assert run.process.wait(60) == 4
         assert "MAY STILL BE ON" in run.output
         assert run.supply_is_on()

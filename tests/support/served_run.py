@@ -99,11 +99,18 @@ class ServedRun:
     def children(self, word):
         """The run's child processes that have this word in their command line."""
         found = []
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError):
             for child in self.started[0].children(recursive=True):
                 self.started.append(child)
                 found += [child] if word in " ".join(child.cmdline()) and child.cmdline() else []
+            # On Windows a virtual environment's python.exe only launches the real one.
+            launchers = {child.ppid() for child in found if word}
+            found = [child for child in found if child.pid not in launchers]
         return found
+
+    @property
+    def controller(self):
+        return (self.children(str(self.rig)) or [psutil.Process(self.process.pid)])[0]
 
     def supply_is_on(self):
         address = self.instruments["supply"].address
